@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.18...3.30)
+project(megafloat LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+nanobind_add_module(_native NB_STATIC kernels/binding.cpp)
+target_link_libraries(_native PRIVATE Threads::Threads)
+
+function(add_instruction_set name lanes)
+  add_library(fill_${name} OBJECT kernels/cpu_fill.cpp)
+  target_compile_definitions(fill_${name} PRIVATE MF_NAMESPACE=${name} MF_LANES=${lanes} MF_REGISTERS=2)
+  target_compile_options(fill_${name} PRIVATE -O3 -fno-math-errno -ffp-contract=fast -fvisibility=hidden ${ARGN})
+  target_sources(_native PRIVATE $<TARGET_OBJECTS:fill_${name}>)
+endfunction()
+
+add_instruction_set(portable 4)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_definitions(_native PRIVATE MF_X86)
+  add_instruction_set(avx2 8 -mavx2 -mfma)
+  add_instruction_set(avx512 16 -mavx512f -mavx512dq -mfma -mprefer-vector-width=512)
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION megafloat)
+# NVRTC compiles the same text on the user's GPU node.
+install(DIRECTORY kernels DESTINATION megafloat FILES_MATCHING PATTERN "*.hpp" PATTERN "*.cu")

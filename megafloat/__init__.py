@@ -1,0 +1,29 @@
+"""Wave loads and storm stresses of very large, elastic floating structures on air cushions.
+
+The names in ``__all__`` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from megafloat.errors import InputError, SolverError
+
+if TYPE_CHECKING:
+    from megafloat.api import run
+    from megafloat.study.case import Case, load_case
+    from megafloat.study.results import open_results
+
+__all__ = ["Case", "InputError", "SolverError", "load_case", "open_results", "run"]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {"Case": "study.case", "load_case": "study.case", "open_results": "study.results", "run": "api"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'megafloat' has no attribute {name!r}")
+    return getattr(import_module(f"megafloat.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

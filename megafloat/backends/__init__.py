@@ -1,0 +1,1 @@
+"""The back ends: who computes the influence coefficients, and where the arrays live."""

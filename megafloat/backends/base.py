@@ -1,0 +1,73 @@
+"""What every back end offers."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any, Protocol
+
+import numpy as np
+
+from megafloat.arrays import Array
+from megafloat.mesh.sector import Sector
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """The Green function at one frequency, and how the columns of A are made from it.
+
+    A column is D on steel, D + cushion·S under a cushion, and lid·S on the lid.
+    """
+
+    nu: float
+    """ω²/g; may be 0 or infinite."""
+    cushion: complex = 0
+    lid: float = 0
+
+
+class Influence(Protocol):
+    """The matrices of one sector at one frequency."""
+
+    def __call__(self, row: int, column: int, a: Array, s: Array | None) -> None:
+        """Fill ``a`` and ``s`` (classes, rows, columns) with the block that starts there. A lacks its diagonal term."""
+
+
+class Backend(Protocol):
+    """Where the arrays live, and who computes the influence coefficients."""
+
+    name: str
+    description: str
+    xp: ModuleType
+    dtype: type[np.complexfloating[Any, Any]]
+    tile_entries: int
+    """How many entries to fill in one call."""
+    fill_rate: float
+    flop_rate: float
+    """Rough entries and floating-point operations per second, for the cost model."""
+
+    def upload(self, sector: Sector) -> Any:
+        """Prepare the geometry, once for all frequencies."""
+
+    def influence(self, geometry: Any, kernel: Kernel) -> Influence: ...
+
+    def to_host(self, array: Array) -> np.ndarray: ...
+
+    def fft(self, array: Array, length: int) -> Array:
+        """Along the first axis, padded with zeros to ``length``."""
+
+    def ifft(self, array: Array) -> Array:
+        """Along the first axis. It may overwrite its argument."""
+
+    def lu_factor(self, matrix: Array) -> Any:
+        """Leaves ``matrix`` as it is. A singular one shows as a solution that is not finite."""
+
+    def lu_solve(self, factors: Any, rhs: Array) -> Array: ...
+
+    def free_memory(self) -> int:
+        """Bytes that the back end's arrays could take now."""
+
+    def shared_between(self, solves: int) -> AbstractContextManager[None]:
+        """Divide the threads between so many simultaneous solves."""
+
+    @property
+    def threads(self) -> int:
+        """The most solves that are worth running at once."""

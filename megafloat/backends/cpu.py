@@ -1,0 +1,48 @@
+"""The compiled kernels, vectorised and threaded, in single precision."""
+
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from megafloat.arrays import Floats
+from megafloat.backends.base import Influence, Kernel
+from megafloat.backends.host import HostBackend
+from megafloat.backends.tables import panel_table, settings_table
+from megafloat.errors import InputError
+from megafloat.mesh.sector import Sector
+
+_LANES = {"avx512": 16, "avx2": 8, "portable": 3}
+
+
+class CpuBackend(HostBackend):
+    name = "cpu"
+    dtype: type[np.complexfloating[Any, Any]] = np.complex64
+    tile_entries = 2**21
+
+    def __init__(self, threads: int | None = None, instruction_set: str | None = None) -> None:
+        super().__init__(threads)
+        try:
+            self._native = import_module("megafloat._native")
+        except ImportError as error:
+            raise InputError(
+                f"The cpu back end's compiled kernels cannot be loaded ({error}). Install megafloat again where "
+                "there is a C++17 compiler, or use --backend reference for small meshes."
+            ) from error
+        self._instruction_set = instruction_set or self._native.instruction_sets()[0]
+        self.description = f"cpu ({self._instruction_set}, {self.threads} threads)"
+        self.fill_rate = 4e6 * _LANES[self._instruction_set] * self.threads
+        self.flop_rate = 3e9 * _LANES[self._instruction_set] * self.threads
+
+    def upload(self, sector: Sector) -> tuple[Floats, bool, bool]:
+        return panel_table(sector), sector.mirror_x, sector.mirror_y
+
+    def influence(self, geometry: tuple[Floats, bool, bool], kernel: Kernel) -> Influence:
+        table, *mirrors = geometry
+        settings = settings_table(kernel)
+
+        def fill(row: int, column: int, a: np.ndarray, s: np.ndarray | None) -> None:
+            threads = self._threads_per_solve
+            self._native.fill(table, settings, *mirrors, row, column, a, s, self._instruction_set, threads)
+
+        return fill

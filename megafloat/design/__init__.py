@@ -1,0 +1,1 @@
+"""Storm statistics, stresses and checks."""

@@ -1,0 +1,1 @@
+"""One frequency: potentials, cushions, motions and section loads."""

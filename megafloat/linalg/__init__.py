@@ -1,0 +1,1 @@
+"""Operators, preconditioners and block GMRES, written against a back end's array namespace."""

@@ -1,0 +1,178 @@
+"""Right-preconditioned block GMRES, with a block that shrinks as its columns converge.
+
+At each step the space grows only along the singular directions of the residual that are still above the tolerance
+(the "inexact breakdowns" of Robbé and Sadkane). That also deflates dependent right-hand sides. The long vectors stay in
+the back end's namespace; the small least-squares problem is solved on the host in double precision.
+"""
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from megafloat.arrays import Array, Complexes
+from megafloat.backends.base import Backend
+
+Steps = Generator[Array, Array, "Outcome"]
+"""An iteration that yields the blocks to be multiplied by A, and is sent the products."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    tolerance: float
+    basis: int
+    """The most vectors to keep before a restart."""
+    steps: int = 300
+
+
+@dataclass(frozen=True)
+class Outcome:
+    solution: Array
+    residual: float
+    """The largest true residual of a column, ‖b − Ax‖."""
+    steps: int
+
+
+def block_gmres(
+    backend: Backend,
+    multiply: Callable[[Sequence[Array]], Sequence[Array]],
+    precondition: Callable[[int, Array], Array],
+    rhs: Sequence[Array],
+    limits: Limits,
+) -> list[Outcome]:
+    """Solve several systems A[c] x = rhs[c] in step, so that ``multiply`` can share work between them.
+
+    Each stops when every column has ‖b − Ax‖ ≤ tolerance, so scale the columns to length one. It also stops at the
+    step limit, or when a restart gains nothing: the caller must look at the residual.
+    """
+    running = {c: _restarted(backend, partial(precondition, c), b, limits) for c, b in enumerate(rhs)}
+    outcomes: dict[int, Outcome] = {}
+    products: Sequence[Array] = [None] * len(rhs)
+    while True:
+        blocks = [b[:, :0] for b in rhs]
+        for c in list(running):
+            try:
+                blocks[c] = running[c].send(products[c])
+            except StopIteration as finished:
+                outcomes[c] = finished.value
+                del running[c]
+        if not running:
+            return [outcomes[c] for c in range(len(rhs))]
+        products = multiply(blocks)
+
+
+def column_norms(backend: Backend, block: Array) -> np.ndarray:
+    return backend.to_host(backend.xp.linalg.norm(block, axis=0)).astype(float)
+
+
+def _restarted(backend: Backend, precondition: Callable[[Array], Array], rhs: Array, limits: Limits) -> Steps:
+    solution, residual = backend.xp.zeros_like(rhs), rhs
+    steps, before = 0, np.inf
+    while True:
+        norms = column_norms(backend, residual)
+        worst, total = float(norms.max(initial=0)), float(np.linalg.norm(norms))
+        if worst <= limits.tolerance or steps >= limits.steps or not total < 0.99 * before:
+            return Outcome(solution, worst, steps)
+        before = total
+        space = _Space(backend, residual, limits.basis)
+        # Aim a little low, since rounding lifts the true residual above the estimate.
+        while steps < limits.steps and (block := space.next_block(0.7 * limits.tolerance)) is not None:
+            space.absorb((yield precondition(block)) - block)
+            steps += 1
+        solution = solution + precondition(space.minimiser())
+        del space
+        residual = rhs - (yield solution)
+
+
+class _Space:
+    """An orthonormal basis V, search directions V C, and their images A M⁻¹ V C = V Q R.
+
+    ``residual`` is in the coordinates of V too. The rows of ``basis`` are the vectors of V.
+    """
+
+    def __init__(self, backend: Backend, start: Array, capacity: int) -> None:
+        self.backend = backend
+        self.capacity = min(max(capacity, 3 * start.shape[1]), 2 * len(start) + start.shape[1])
+        self.basis = backend.xp.empty((self.capacity, len(start)), backend.dtype)
+        self.size = 0
+        self.start = self.residual = self._extend(start)
+        self.c = self.q = np.zeros((self.size, 0), complex)
+        self.r = np.zeros((0, 0), complex)
+        self.latest = self.c
+
+    def next_block(self, tolerance: float) -> Array | None:
+        """The next search directions, or None when the residual is small enough or the basis is full."""
+        if not np.linalg.norm(self.residual, axis=0).max(initial=0) > tolerance:
+            return None
+        squares, mixes = np.linalg.eigh(self.residual.conj().T @ self.residual)
+        large = squares > tolerance**2
+        wanted = self.residual @ (mixes[:, large] / np.sqrt(squares[large]))
+        self.latest = np.linalg.qr(_project_out(self.c, wanted)[0])[0][:, : self.size - self.c.shape[1]]
+        count = self.latest.shape[1]
+        return self._vectors(self.latest) if 0 < count <= self.capacity - self.size else None
+
+    def absorb(self, change: Array) -> None:
+        """Take (A M⁻¹ − I) times the last block. Leaving the identity out spares most of the cancellation."""
+        image = self._extend(change)
+        self.start, self.residual, self.c, self.q, latest = (
+            np.pad(small, ((0, self.size - len(small)), (0, 0)))
+            for small in (self.start, self.residual, self.c, self.q, self.latest)
+        )
+        new, old = _project_out(self.q, image + latest)
+        q, r = np.linalg.qr(new)
+        self.c, self.q = np.hstack([self.c, latest]), np.hstack([self.q, q])
+        self.r = np.block([[self.r, old], [np.zeros((len(r), len(self.r))), r]])
+        self.residual = self.residual - q @ (q.conj().T @ self.residual)
+
+    def minimiser(self) -> Array:
+        try:
+            weights = np.linalg.solve(self.r, self.q.conj().T @ self.start)
+        except np.linalg.LinAlgError:  # A is singular, which the true residual will show
+            weights = np.zeros((len(self.r), self.start.shape[1]), complex)
+        return self._vectors(self.c @ weights)
+
+    def _on_device(self, small: Complexes) -> Array:
+        # Rounding leaves specks whose products would be subnormal, and those are many times slower on a CPU.
+        sizes = np.abs(small)
+        small = np.where(sizes > 1e-12 * sizes.max(axis=0, initial=0), small, 0)
+        return self.backend.xp.asarray(small.astype(self.backend.dtype))
+
+    def _vectors(self, coordinates: Complexes) -> Array:
+        return self.basis[: self.size].T @ self._on_device(coordinates)
+
+    def _extend(self, block: Array) -> Complexes:
+        """Add what is new in ``block`` to the basis, and give the block's coordinates.
+
+        Two rounds of Gram–Schmidt, each followed by an eigen-decomposition of the Gram matrix. The first round
+        cannot tell small directions from rounding, so it only scales them up; the second drops what is empty.
+        """
+        to_host, basis = self.backend.to_host, self.basis[: self.size]
+        epsilon = float(np.finfo(self.backend.dtype).eps)
+        old = np.zeros((self.size, block.shape[1]), complex)
+        new = np.eye(block.shape[1], dtype=complex)
+        for last in (False, True):
+            if self.size:
+                overlap = (basis @ block.conj()).conj()
+                block = block - basis.T @ overlap
+                old += to_host(overlap) @ new
+            gram = to_host(block.conj().T @ block).astype(complex)
+            squares, mixes = np.linalg.eigh(np.nan_to_num(gram))
+            if last:
+                keep = squares > 30 * epsilon
+                squares, mixes = squares[keep], mixes[:, keep]
+            else:
+                squares = np.maximum(squares, 4 * epsilon * max(squares[-1], 1e-20))
+            block = block @ self._on_device(mixes / np.sqrt(squares))
+            new = (mixes * np.sqrt(squares)).conj().T @ new
+        self.basis[self.size : self.size + len(new)] = block.T
+        self.size += len(new)
+        return np.vstack([old, new])
+
+
+def _project_out(basis: Complexes, block: Complexes) -> tuple[Complexes, Complexes]:
+    """The part of ``block`` normal to the orthonormal ``basis``, and the coordinates of the rest."""
+    first = (block.conj().T @ basis).conj().T
+    block = block - basis @ first
+    second = (block.conj().T @ basis).conj().T
+    return block - basis @ second, first + second

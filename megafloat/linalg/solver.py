@@ -1,0 +1,68 @@
+"""Solve A ψ = S b + ψ0 on one mesh, frequency after frequency."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from megafloat.arrays import Array
+from megafloat.backends.base import Kernel
+from megafloat.errors import SolverError
+from megafloat.linalg.gmres import Limits, block_gmres, column_norms
+from megafloat.linalg.operator import Entries, Operator
+from megafloat.linalg.plan import Job, Plan, direct_plan
+from megafloat.mesh.hull import Surface
+
+
+@dataclass(frozen=True)
+class Solution:
+    blocks: list[Array]
+    method: str
+    steps: int
+    residual: float
+    """The largest ‖b − Aψ‖ / ‖b‖."""
+
+
+class Solver:
+    def __init__(self, plan: Plan, job: Job) -> None:
+        self.plan, self.job, self.backend = plan, job, job.backend
+        self._geometry = self.backend.upload(plan.sector)
+        diagonal = np.where(plan.sector.surface == Surface.LID, -1, 0.5)
+        self._diagonal = self.backend.xp.asarray(diagonal.astype(self.backend.dtype))
+
+    def entries(self, kernel: Kernel) -> Entries:
+        influence = self.backend.influence(self._geometry, kernel)
+        return Entries(self.backend, influence, self._diagonal, self.plan.sector.classes)
+
+    def solve(self, kernel: Kernel, sources: Sequence[Array], incident: Sequence[Array], tolerance: float) -> Solution:
+        """For each symmetry class, the solutions for the columns of S·sources and then for those of ``incident``.
+
+        If GMRES does not converge, LU takes over where it fits in memory. Otherwise this raises `SolverError`.
+        """
+        entries, concatenate = self.entries(kernel), self.backend.xp.concatenate
+        fallback = direct_plan(self.plan.sector, self.job)
+        plans = [self.plan]
+        if fallback and fallback.name != self.plan.name and fallback.memory <= self.job.memory:
+            plans.append(fallback)
+        for plan in plans:
+            operator = plan.build(entries, sources)
+            rhs = [concatenate(pair, axis=1) for pair in zip(operator.driven, incident, strict=True)]
+            solution = self.iterate(operator, rhs, tolerance, plan)
+            if solution.residual <= tolerance:
+                return solution
+            del operator
+        mend = "look for overlapping panels" if plans[-1].name == "dense, LU" else "raise --memory or coarsen the mesh"
+        raise SolverError(
+            f"The solve ({solution.method}) stopped at a residual of {solution.residual:.1e} after {solution.steps} "
+            f"steps, short of {tolerance:.0e}. Check solver.lid and solver.tolerance, and {mend}."
+        )
+
+    def iterate(self, operator: Operator, rhs: Sequence[Array], tolerance: float, plan: Plan) -> Solution:
+        backend = self.backend
+        norms = [column_norms(backend, block) for block in rhs]
+        scales = [backend.xp.asarray(np.where(norm == 0, 1, norm).astype(backend.dtype)) for norm in norms]
+        unit = [block / scale for block, scale in zip(rhs, scales, strict=True)]
+        outcomes = block_gmres(backend, operator.multiply, operator.precondition, unit, Limits(tolerance, plan.basis))
+        blocks = [outcome.solution * scale for outcome, scale in zip(outcomes, scales, strict=True)]
+        residual = float(np.max([outcome.residual for outcome in outcomes]))
+        return Solution(blocks, plan.name, max(outcome.steps for outcome in outcomes), residual)

@@ -1,0 +1,1 @@
+"""Panels, and the hulls made of them."""

@@ -1,0 +1,92 @@
+"""Symmetry planes: the half or quarter of a mesh that stands for all of it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import hadamard
+from scipy.spatial import KDTree
+
+from megafloat.arrays import Floats, Integers
+from megafloat.mesh.panels import Panels
+
+MATCH = 1e-4
+"""Two panels are the same if their corners agree to this share of their width."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sector:
+    """Panels that make the whole mesh when mirrored in the planes through ``origin``.
+
+    A field on the whole mesh splits into one field on the sector for each symmetry class, and the classes do not
+    interact. In the number of an image or a class, the lowest bit stands for the plane normal to y where there is
+    one, and the next for the plane normal to x. A set bit means mirrored, or antisymmetric.
+    """
+
+    panels: Panels
+    surface: Integers
+    origin: Floats
+    mirror_x: bool
+    mirror_y: bool
+    images: Integers
+    """(classes, panels): where each image of each panel is in the whole mesh."""
+
+    def __len__(self) -> int:
+        return len(self.panels)
+
+    @property
+    def classes(self) -> int:
+        return len(self.images)
+
+    @property
+    def signs(self) -> Floats:
+        """(classes, images): the sign that a field of each class has on each image."""
+        return hadamard(self.classes).astype(float)
+
+    @property
+    def flips(self) -> Floats:
+        """(images, 3): the factors on x, y and z that give each image."""
+        return np.array([(x, y, 1.0) for x in (1, -1)[: 1 + self.mirror_x] for y in (1, -1)[: 1 + self.mirror_y]])
+
+    @property
+    def image_centroids(self) -> Floats:
+        """(images, panels, 3), in the whole mesh's coordinates."""
+        return self.flips[:, None] * self.panels.centroid + self.origin
+
+    def reordered(self, order: Integers) -> "Sector":
+        return replace(self, panels=self.panels[order], surface=self.surface[order], images=self.images[:, order])
+
+    def split(self, field: Floats) -> Floats:
+        """The parts (classes, sector panels, ...) of a field (all panels, ...)."""
+        return np.tensordot(self.signs / self.classes, field[self.images], axes=1)
+
+
+def same_panels(first: Panels, second: Panels) -> np.ndarray:
+    """Which pairs have the same corners, starting from any one, and face the same way."""
+    gaps = np.linalg.norm(first.corners[:, :, None] - second.corners[:, None], axis=3)
+    apart = np.maximum(gaps.min(axis=1).max(axis=1), gaps.min(axis=2).max(axis=1))
+    return (apart <= MATCH * first.area / first.longest_side) & (np.sum(first.normal * second.normal, axis=1) > 0)
+
+
+def _partners(panels: Panels, surface: Integers, axis: int) -> Integers | None:
+    """The mirror image of each panel, or None unless every panel has one other than itself."""
+    image = panels.mirrored(axis)
+    partner = KDTree(panels.centroid).query(image.centroid)[1]
+    own = np.arange(len(panels))
+    if np.any(partner == own) or np.any(partner[partner] != own) or np.any(surface[partner] != surface):
+        return None
+    return partner if same_panels(image, panels[partner]).all() else None
+
+
+def find_sector(panels: Panels, surface: Integers, symmetry: bool = True) -> Sector:
+    """Find the symmetry planes of a mesh, among those through its middle and normal to x and y."""
+    origin = panels.bounds.mean(axis=0) * [1, 1, 0]
+    centred = Panels(panels.corners - origin)
+    images = np.arange(len(panels))[None]
+    found = [False, False]
+    for axis in (1, 0) if symmetry else ():
+        partner = _partners(centred, surface, axis)
+        if partner is not None:
+            images = images[:, centred.centroid[images[0], axis] > 0]
+            images = np.concatenate([images, partner[images]])
+            found[axis] = True
+    return Sector(centred[images[0]], surface[images[0]], origin, found[0], found[1], images)

@@ -1,0 +1,1 @@
+"""Rigid and elastic modes behind one interface, and their restoring forces."""

@@ -1,0 +1,1 @@
+"""Case files, the frequency sweep and stored results."""

@@ -1,0 +1,109 @@
+"""A run's folder: each finished frequency is kept in it, so that a later run can go on from there."""
+
+import hashlib
+import io
+import json
+import os
+import shutil
+import uuid
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from megafloat.errors import InputError
+from megafloat.mesh.hull import Hull
+from megafloat.study.case import Case
+from megafloat.study.results import open_results
+from megafloat.study.sweep import Record
+
+OUTPUTS = ("results.nc", "summary.json", "report.html")
+
+
+def fingerprint(case: Case, hull: Hull) -> str:
+    """A hash of everything that the results at one frequency depend on."""
+    solved = case.tables.model_dump(exclude={"title": True, "storms": True, "check": True, "waves": {"frequencies"}})
+    digest = hashlib.sha256(json.dumps([version("megafloat"), solved], sort_keys=True).encode())
+    for panels in (hull.panels, hull.lid):
+        digest.update((np.round(panels.corners, 7) + 0.0).tobytes())
+    return digest.hexdigest()
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot write it ({error.strerror}). Make room there or choose another folder with -o. "
+            "The frequencies that were stored are kept, and the same command goes on from them."
+        ) from error
+
+
+def write_atomically(path: Path, data: bytes | memoryview) -> None:
+    """The file is either as it was or complete, whenever the process or the machine stops."""
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.partial")
+    with _writing(path):
+        try:
+            with partial.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+class Store:
+    def __init__(self, folder: Path, key: str, precision: str, overwrite: bool) -> None:
+        """Claim the folder for the case whose fingerprint is ``key``. Each precision has its own frequencies."""
+        self.folder, self._key, self._precision = folder, key, precision
+        self._frequencies = folder / "frequencies"
+        self._claim = self._frequencies / "fingerprint"
+        with _writing(folder):
+            if self._holds_another_case():
+                if not overwrite:
+                    raise InputError(
+                        f"{folder}: it holds the results of another case, mesh or version of megafloat. "
+                        "Choose another folder with -o, or replace them with --overwrite."
+                    )
+                self._clear()
+            self._frequencies.mkdir(parents=True, exist_ok=True)
+            for partial in (*self._frequencies.glob(".*.partial"), *folder.glob(".*.????????????????????????????????.partial")):
+                partial.unlink(missing_ok=True)
+        write_atomically(self._claim, key.encode())
+
+    def _holds_another_case(self) -> bool:
+        outputs = any((self.folder / name).exists() for name in OUTPUTS)
+        if self._claim.is_file():
+            return self._claim.read_bytes() != self._key.encode() and (outputs or any(self._frequencies.glob("*.npz")))
+        try:
+            return outputs and open_results(self.folder).attrs.get("fingerprint") != self._key
+        except InputError:
+            return True
+
+    def _clear(self) -> None:
+        for name in OUTPUTS:
+            (self.folder / name).unlink(missing_ok=True)
+        if self._claim.is_file():
+            shutil.rmtree(self._frequencies)
+
+    def _path(self, omega: float) -> Path:
+        return self._frequencies / f"{float(omega)!r}-{self._precision}.npz"
+
+    def save(self, omega: float, record: Record) -> None:
+        buffer = io.BytesIO()
+        np.savez(buffer, allow_pickle=False, fingerprint=np.array(self._key), **record)
+        write_atomically(self._path(omega), buffer.getbuffer())
+
+    def load(self, omega: float) -> Record | None:
+        """None unless the file is there, whole, and of this case."""
+        try:
+            with self._path(omega).open("rb") as file, np.load(file, allow_pickle=False) as stored:
+                record = dict(stored)
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            return None
+        return record if str(record.pop("fingerprint", "")) == self._key else None

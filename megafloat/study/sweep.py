@@ -1,0 +1,98 @@
+"""Solve a floater's frequencies in this process."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from megafloat.arrays import Floats
+from megafloat.errors import SolverError
+from megafloat.hydro.floater import Floater
+from megafloat.hydro.irregular import LID_FROM, bounding_box_resonance, lowest_resonance
+from megafloat.hydro.potentials import Method, PotentialSolver, plan_potentials
+from megafloat.hydro.response import respond
+from megafloat.linalg.solver import Solver
+
+Record: TypeAlias = dict[str, np.ndarray]
+"""The results of one frequency."""
+
+_SMALL = 1_000_000_000
+"""Solves below so many bytes run one to a thread, which is faster than sharing the threads within each."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    floater: Floater
+    headings: Floats
+    """In radians."""
+    lid: Literal["auto", True, False]
+    highest: float
+    """The highest frequency that will be asked for."""
+
+
+class Sweep:
+    def __init__(self, problem: Problem, method: Method) -> None:
+        self.problem, self.method = problem, method
+        self.lid_from = self._lid_from()
+        self._solver: tuple[bool, PotentialSolver] | None = None
+
+    def _lid_from(self) -> float:
+        """The frequency from which on the lid is used."""
+        floater, lid = self.problem.floater, self.problem.lid
+        if lid is False or not len(floater.hull.lid):
+            return np.inf
+        if lid is True:
+            return 0.0
+        if self.problem.highest < LID_FROM * np.sqrt(floater.water.gravity * bounding_box_resonance(floater.hull)):
+            return np.inf
+        solver = Solver(*plan_potentials(floater, True, 1, replace(self.method, operator="auto")))
+        omega = LID_FROM * np.sqrt(floater.water.gravity * lowest_resonance(floater.hull, solver))
+        return float(f"{omega:.3g}") * (1 - 1e-9)  # rounded, so that every machine draws the line at the same place
+
+    def solver(self, omega: float) -> PotentialSolver:
+        """Only the latest is kept, so take the frequencies in order."""
+        with_lid = omega >= self.lid_from
+        if self._solver is None or self._solver[0] != with_lid:
+            self._solver = None
+            floater, headings = self.problem.floater, len(self.problem.headings)
+            plan, job = plan_potentials(floater, with_lid, headings, self.method)
+            self._solver = with_lid, PotentialSolver(floater, plan, job, self.method.tolerance)
+        return self._solver[1]
+
+    def solve(self, omega: float) -> Record:
+        try:
+            record = respond(self.solver(omega), omega, self.problem.headings)
+        except (SolverError, np.linalg.LinAlgError) as error:
+            raise SolverError(f"At {omega:g} rad/s: {error}") from None
+        return record | {"lid": np.array(omega >= self.lid_from), "backend": np.array(self.method.backend.name)}
+
+    def run(self, frequencies: Sequence[float], keep: Callable[[float, Record], None], say: Callable[[str], None]) -> None:
+        """Hand each result to ``keep`` as it is finished. The lid's frequencies, which need most memory, go first."""
+        for with_lid in (True, False):
+            group = [omega for omega in frequencies if (omega >= self.lid_from) == with_lid]
+            if not group:
+                continue
+            plan = self.solver(group[0]).solver.plan
+            at_once = min(self.method.backend.threads, len(group), self.method.memory // plan.memory)
+            at_once = at_once if plan.memory < _SMALL else 1
+            say(
+                f"{len(group)} frequencies {'with' if with_lid else 'without'} a lid: {plan.name}, "
+                f"{plan.sector.classes} × {len(plan.sector):,} unknowns, about {at_once * plan.memory / 1e9:.2g} GB"
+            )
+            with self.method.backend.shared_between(at_once):
+                _in_threads(lambda omega: keep(omega, self.solve(omega)), group, at_once)
+
+
+def _in_threads(work: Callable[[float], None], items: Sequence[float], threads: int) -> None:
+    if threads == 1:  # in this thread, where Ctrl-C acts at once
+        for item in items:
+            work(item)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for future in as_completed([pool.submit(work, item) for item in items]):
+            future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
