@@ -96,13 +96,14 @@ template <class Real> MF_INLINE Sloped<Real> below_fit(Real s, Real t) {
 }
 
 template <class Add> MF_INLINE void gauss_laguerre(Add add) {
-    add(1.93043677e-01f, 4.09318952e-01f);
-    add(1.02666490e+00f, 4.21831278e-01f);
-    add(2.56787674e+00f, 1.47126349e-01f);
-    add(4.90035308e+00f, 2.06335145e-02f);
-    add(8.18215344e+00f, 1.07401014e-03f);
-    add(1.27341803e+01f, 1.58654643e-05f);
-    add(1.93957279e+01f, 3.17031548e-08f);
+    add(1.15722117e-01f, 2.64731416e-01f);
+    add(6.11757485e-01f, 3.77759339e-01f);
+    add(1.51261027e+00f, 2.44082052e-01f);
+    add(2.83375134e+00f, 9.04492374e-02f);
+    add(4.59922764e+00f, 2.01023845e-02f);
+    add(6.84452545e+00f, 2.66397399e-03f);
+    add(9.62131684e+00f, 2.03231627e-04f);
+    add(1.30060550e+01f, 8.36505726e-06f);
 }
 
 }  // namespace MF_NAMESPACE

@@ -62,7 +62,8 @@ template <class Real> MF_INLINE Sloped<Real> multipoles(Real y, Real inverse_d) 
     const Real m = y * inverse_d, mm = m * m, e = inverse_d;
     const Real tail = horner(mm, 9.0f, -90.0f, 105.0f) + e * m * horner(mm, 225.0f, -1050.0f, 945.0f);
     const Real series = m + e * (3.0f * mm - 1.0f + e * (m * (15.0f * mm - 9.0f) + e * tail));
-    const Real radial = 1.0f + e * (3.0f * m + e * (15.0f * mm - 3.0f + e * m * (105.0f * mm - 45.0f)));
+    const Real radial_tail = m * (105.0f * mm - 45.0f) + e * horner(mm, 45.0f, -630.0f, 945.0f);
+    const Real radial = 1.0f + e * (3.0f * m + e * (15.0f * mm - 3.0f + e * radial_tail));
     return {-series * e * e, radial * e * e * e};
 }
 

@@ -123,7 +123,8 @@ def header() -> str:
         surface("inner_fit", "P exp(-Y), s = X^2/8 - 1, t = Y/2 - 1", inner, [10, 10, 9, 8, 7, 6, 4]),
         surface("below_fit", "Y^2 (F + 1/d), s = X^2/8 - 1, t = (80/Y - 11)/9", below, [15, 13, 12, 10, 8, 7, 5, 4, 2]),
     ]
-    points, weights = special.roots_laguerre(7)
+    points, weights = (values[:8] for values in special.roots_laguerre(12))  # the other weights are under 2e-7
+    weights /= weights.sum()
     calls = "".join(f"    add({t:.8e}f, {w:.8e}f);\n" for t, w in zip(points, weights, strict=True))
     parts.append(f"template <class Add> MF_INLINE void gauss_laguerre(Add add) {{\n{calls}}}\n")
     top_lines = '// Written by fit_coefficients.py.\n#pragma once\n#include "polynomial.hpp"\n\nnamespace MF_NAMESPACE {\n'

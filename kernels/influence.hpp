@@ -13,15 +13,16 @@ template <class Real> MF_INLINE Real singular_weight(Real above_squared, float n
     return 2.0f * nu * inverse(1.0f + half_d_squared * half_d_squared);
 }
 
-template <class Real> MF_RARE Layers<Real> near_logarithm(Point point, Panel<Real> panel, float nu) {
+// `counted` is the part of the logarithm's normal derivative that the correction to 1/r' already holds.
+template <class Real> MF_RARE Layers<Real> near_logarithm(Point point, Panel<Real> panel, Real counted, float nu) {
     const Separation<Real> apart(point, panel);
     const Vector<Real> above = {apart.x, apart.y, -point.z - panel[Z]};
     const Real above_squared = apart.squared + above.z * above.z;
     const Real taper = (64.0f - above_squared * inverse(panel[RADIUS_SQUARED])) * (1.0f / 48.0f);
     const Real weight = -singular_weight(above_squared, nu) * at_most(taper, 1.0f);
     const Layers<Real> log = logarithm_remainder(panel, above, above_squared);
-    const Layers<Real> missed = {weight * log.single, weight * (log.dipole + nu * panel[NORMAL + 2] * log.single)};
-    return choose(taper > 0.0f, missed, Layers<Real>{});
+    const Real dipole = log.dipole + counted + nu * panel[NORMAL + 2] * log.single;
+    return choose(taper > 0.0f, Layers<Real>{weight * log.single, weight * dipole}, Layers<Real>{});
 }
 
 // The source, its image, and the corrections to the wave part.
@@ -34,13 +35,14 @@ template <class Real> MF_INLINE Layers<Real> singular_part(Point point, Panel<Re
     const float nu = settings[NU];
     Layers<Real> source = expansion(panel, direct, inverse_root(direct_squared));
     Layers<Real> image = expansion(panel, above, inverse_above);
+    const auto missed_of_image = [&] { return panel[NORMAL + 2] * (image.single - panel[AREA] * inverse_above); };
     if (any(direct_squared < near)) {  // the image is never the nearer of the two
         source = choose(direct_squared < near, exact(panel, direct), source);
         if (any(above_squared < near)) image = choose(above_squared < near, exact(panel, above), image);
         if (nu != 0.0f && any(above_squared < 64.0f * panel[RADIUS_SQUARED]))
-            source = source + near_logarithm(point, panel, nu);
+            source = source + near_logarithm(point, panel, missed_of_image(), nu);
     }
-    const Real missed = singular_weight(above_squared, nu) * panel[NORMAL + 2] * (image.single - panel[AREA] * inverse_above);
+    const Real missed = singular_weight(above_squared, nu) * missed_of_image();
     return {source.single + settings[IMAGE_SIGN] * image.single, source.dipole + settings[IMAGE_SIGN] * image.dipole + missed};
 }
 

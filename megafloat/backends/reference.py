@@ -68,8 +68,9 @@ def _wave_part(above: Floats, panels: Panels, nu: float, image_single: Floats) -
     dipole = area * (nu * slope * outward + (nu * value + 1 / distance) * upward)
 
     fade = 1 / (1 + (nu * distance / 2) ** 4)
-    dipole += fade * upward * (image_single - area / distance)
     taper = np.clip((64 - (distance / panels.radius) ** 2) / 48, 0, 1)
+    missed_of_image = fade * upward * (image_single - area / distance)
+    dipole += missed_of_image * (1 - taper)  # nearer in, the logarithm's normal derivative holds it
     i, j = near = np.nonzero(taper)
     exact = integrals.logarithm(panels.corners[j] - above[i, None], normal[j], area[j], panels.radius[j])
     missed = (fade * taper)[near] * (exact - area[j] * np.array(integrals.point_logarithm(offset[near], normal[j])))

@@ -1,12 +1,14 @@
 """Storm maxima and stresses for a set of results, and the verdict on them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal
 
 import numpy as np
 import xarray as xr
 
+from megafloat.arrays import Complexes
 from megafloat.design.storms import Storms
 from megafloat.hydro.sections import SECTION_LOADS
 from megafloat.sea.spectra import PiersonMoskowitz
@@ -31,10 +33,21 @@ def with_storms(results: xr.Dataset, states: Sequence[PiersonMoskowitz], waves: 
             transfer = results[name]
             units = {"units": transfer.attrs["units"].replace("/m", "")}
             added[f"max_{name}"] = (("storm", *transfer.dims[1:]), storms.maxima(transfer.values), units)
-    for fibre in FIBRES if "vertical_bending_moment" in results else ():
-        stress = added.max_vertical_bending_moment / results[f"{fibre}_section_modulus"]
-        added[f"max_{fibre}_stress"] = stress.assign_attrs(units="Pa")
+    if "vertical_bending_moment" in results:
+        for fibre in FIBRES:
+            stress = added.max_vertical_bending_moment / results[f"{fibre}_section_modulus"]
+            added[f"max_{fibre}_stress"] = stress.assign_attrs(units="Pa")
+        corners = np.max([storms.maxima(stress) for stress in _corner_stresses(results)], axis=0)
+        added["max_corner_stress"] = (added.max_deck_stress.dims, corners, {"units": "Pa"})
     return results.merge(added).assign_attrs(storm_waves=waves)
+
+
+def _corner_stresses(results: xr.Dataset) -> Iterator[Complexes]:
+    """At the section's four corners: axial force and both bendings, in phase."""
+    axial = (results.axial_force / results.section_area).values
+    sideways = (results.horizontal_bending_moment / results.side_section_modulus).values
+    for modulus, side in product((results.deck_section_modulus, -results.bottom_section_modulus), (1, -1)):
+        yield axial + (results.vertical_bending_moment / modulus).values + side * sideways
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from megafloat.arrays import Floats
-from megafloat.design.assessment import name_storms
+from megafloat.design.assessment import name_storms, verdict
 from megafloat.hydro.air import first_acoustic_frequency
 from megafloat.hydro.floater import Floater
 
@@ -73,3 +73,8 @@ def storm_warnings(results: xr.Dataset) -> Iterator[str]:
     steepness = 2 * np.pi * results.hs.values / (float(results.g) * results.tz.values**2)
     if len(steep := numbers[steepness > 0.1]):
         yield f"The sea is steeper than 1/10, and would break, in {name_storms(steep.tolist())}. Check Hs and Tz."
+    if (found := verdict(results)) and (corner := float(results.max_corner_stress.max())) > 1.05 * found.stress:
+        yield (
+            f"With the axial force and horizontal bending, the stress at the section's corners reaches {corner / 1e6:.4g} "
+            f"MPa. The verdict's {found.stress / 1e6:.4g} MPa is from vertical bending alone."
+        )

@@ -20,8 +20,12 @@ class Structure(Protocol):
     def displacement(self, points: Floats) -> Floats:
         """(points, 3, modes)."""
 
-    def dilatation(self, points: Floats) -> Floats:
-        """The divergence of the displacement, (points, modes)."""
+    def distortion(self, points: Floats) -> Floats:
+        """How a unit of buoyancy changes as the hull warps and stretches, (points, 3, modes). Zero for a rigid mode.
+
+        Along z it is the divergence of the displacement. Across, it is minus the slope that the bottom gains over the
+        section that carries it.
+        """
 
     def weight_stiffness(self, gravity: float) -> Floats:
         """g ∫ u_i · ∇w_j dm: as the structure tilts, its weight leans on the modes."""

@@ -13,19 +13,19 @@ class Girder:
     """Each elastic mode is scaled so that its largest displacement at a corner of the section is one metre."""
 
     def __init__(self, section: Section, span: tuple[float, float], breadth: float, modes: int, damping: float) -> None:
-        self.section = section
+        self.section, self.breadth = section, breadth
         self.stations = np.linspace(*span, STRIPS + 1)
         self.mass = section.mass_per_length * (span[1] - span[0])
         self.centre = self.rotation_centre = np.array([np.mean(span), 0, section.mass_centre])
         self.frequencies, self._shapes, self._edges = dry_modes(section, span, modes)
-        self._normalise(breadth)
+        self._normalise()
         self.names = RIGID_MODES + self._elastic_names()
         self.inertia = inertia_matrix(section, self._shapes, self._edges)
         self.stiffness = np.diag(self.frequencies**2 * self.inertia.diagonal())
         self.damping = np.diag(2 * damping * self.frequencies * self.inertia.diagonal())
 
-    def _normalise(self, breadth: float) -> None:
-        corners = [(x, breadth / 2, z) for x in self._edges[::-1] for z in (self.section.deck, self.section.keel)]
+    def _normalise(self) -> None:
+        corners = [(x, self.breadth / 2, z) for x in self._edges[::-1] for z in (self.section.deck, self.section.keel)]
         values = self.displacement(np.array(corners))[..., 6:].reshape(3 * len(corners), -1)
         peak = np.abs(values).max(axis=0)
         foremost = np.argmax(np.abs(values) > 0.5 * peak, axis=0)
@@ -52,14 +52,15 @@ class Girder:
         y, z, s = points[:, 1:2], points[:, 2:], self.section
         return np.stack([u + (z - s.neutral_axis) * pitch - y * yaw, v - (z - s.shear_centre) * twist, w + y * twist], 1)
 
-    def dilatation(self, points: Floats) -> Floats:
-        u, pitch, yaw = self._fields(points, ("u", "pitch", "yaw"), 1)
-        return u + (points[:, 2:] - self.section.neutral_axis) * pitch - points[:, 1:2] * yaw
+    def distortion(self, points: Floats) -> Floats:
+        u, pitch, yaw, twist = self._fields(points, ("u", "pitch", "yaw", "twist"), 1)
+        y, z = points[:, 1:2], points[:, 2:]
+        return np.stack([-y * twist, 0 * twist, u + (z - self.section.neutral_axis) * pitch - y * yaw], axis=1)
 
     def slope(self, points: Floats) -> Floats:
-        """∇w, (points, 3, modes)."""
-        (twist,), (rise, winding) = self._fields(points, ("twist",)), self._fields(points, ("w", "twist"), 1)
-        return np.stack([rise + points[:, 1:2] * winding, twist, 0 * twist], axis=1)
+        """∇w on the centre line of each point's section, (points, 3, modes)."""
+        (twist,), (rise,) = self._fields(points, ("twist",)), self._fields(points, ("w",), 1)
+        return np.stack([rise, twist, 0 * twist], axis=1)
 
     def point_masses(self) -> tuple[Floats, Floats]:
         """Positions and masses with the girder's own inertia: four to a section."""

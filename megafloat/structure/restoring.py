@@ -3,11 +3,11 @@
 In axes that turn with the structure, mode j changes the still-water loads in three ways:
 
     the pressure on the steel falls by ρg w_j,
-    the buoyancy grows where the hull is stretched, by ρg ∫ div u_j dV,
+    the buoyancy grows where the hull is stretched, by ρg div u_j dV, and leans where its bottom is twisted,
     and the weight leans, by −g ∇w_j dm.
 
 The stiffness is the work of those loads on mode i, negated. The cushions' water surfaces close the hull for the second
-and take no part in the first.
+and take no part in the first. The geometric stiffness of the still-water stresses is left out.
 """
 
 from collections.abc import Iterator
@@ -54,10 +54,9 @@ def buoyancy_forces(patch: Patch, hull: Hull, structure: Structure, water: Water
     areas = water.specific_weight * weights[..., None] * patch.panels.normal[:, None]
     on_steel = areas * (hull.surface[patch.rows] == Surface.STEEL)[:, None, None]
     forces = on_steel[..., None] * patch.displacement[:, :, 2:]
-    # Each point stands for the column of water above it, whose mean dilatation is that at half its depth.
-    stretch = structure.dilatation(points.reshape(-1, 3) * [1, 1, 0.5]).reshape(*weights.shape, -1)
-    forces[:, :, 2] += (areas[..., 2] * points[..., 2])[..., None] * stretch
-    return forces
+    # Each point stands for the column of water above it, whose mean distortion is that at half its depth.
+    distortion = structure.distortion(points.reshape(-1, 3) * [1, 1, 0.5]).reshape(forces.shape)
+    return forces + (areas[..., 2] * points[..., 2])[..., None, None] * distortion
 
 
 def buoyancy_stiffness(patch: Patch, forces: Floats) -> Floats:

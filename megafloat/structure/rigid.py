@@ -30,8 +30,8 @@ class RigidBody:
     def displacement(self, points: Floats) -> Floats:
         return rigid_displacement(points, self.rotation_centre)
 
-    def dilatation(self, points: Floats) -> Floats:
-        return np.zeros((len(points), 6))
+    def distortion(self, points: Floats) -> Floats:
+        return np.zeros((len(points), 3, 6))
 
     def weight_stiffness(self, gravity: float) -> Floats:
         slope = np.zeros((3, 6))

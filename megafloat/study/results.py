@@ -100,6 +100,8 @@ def _with_girder(results: xr.Dataset, girder: Girder) -> xr.Dataset:
         vertical_displacement=(("omega", "wave_direction", "x"), results.RAO.values @ shapes.T, {"units": "m/m"}),
         deck_section_modulus=((), section.iy / (section.deck - section.neutral_axis), {"units": "m3"}),
         bottom_section_modulus=((), section.iy / (section.neutral_axis - section.keel), {"units": "m3"}),
+        side_section_modulus=((), section.iz / (girder.breadth / 2), {"units": "m3"}),
+        section_area=((), section.area, {"units": "m2"}),
     )
 
 

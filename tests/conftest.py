@@ -1,0 +1,29 @@
+import os
+from pathlib import Path
+
+import pytest
+
+import megafloat
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("MEGAFLOAT_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("MEGAFLOAT_REFERENCE_DATA does not name the folder of other people's results")
+    return Path(folder)
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text):
+        path = tmp_path / "case.toml"
+        path.write_text(text, encoding="utf-8")
+        return megafloat.load_case(path)
+
+    return load
+
+
+@pytest.fixture
+def solve(load):
+    return lambda text, **options: megafloat.run(load(text), **options)

@@ -1,0 +1,99 @@
+"""Cases and comparisons that several test files use."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from megafloat.hydro.sections import SECTION_LOADS
+from megafloat.mesh.sector import find_sector
+
+ROOT = Path(__file__).parents[1]
+RESPONSES = ("added_mass", "radiation_damping", "excitation_force", "RAO", "cushion_pressure", *SECTION_LOADS)
+
+BOX = """
+[water]
+density = 1000
+[hull]
+length = 2
+breadth = 2
+draft = 1
+panel_size = 0.2
+[mass]
+mass = 4000
+centre = [0, 0, -0.5]
+rotation_centre = [0, 0, 0]
+"""
+
+ELASTIC = """
+title = "Small runway"
+[air]
+surface_loss = 0.02
+[hull]
+length = 400.0
+breadth = 40.0
+draft = 8.0
+panel_size = 12.0
+[[cushions]]
+x = [-194.0, 194.0]
+y = [-15.0, 15.0]
+draft = 3.0
+height = 8.0
+divide = [3, 1]
+[beam]
+youngs_modulus = 2.1e11
+depth = 16.0
+neutral_axis = 10.0
+shear_centre = 17.0
+area = 1.5
+iy = 30.0
+iz = 300.0
+torsion_constant = 25.0
+warping_constant = 5000.0
+shear_area_y = 0.8
+shear_area_z = 0.3
+modes = 20
+damping = 0.01
+"""
+
+STORMS = """
+[storms]
+states = [{ hs = 4.0, tz = 11.0 }, { hs = 2.5, tz = 12.5 }]
+[check]
+allowable_stress = 243.0e6
+"""
+
+
+def waves(frequencies, headings=(180,)):
+    if not isinstance(frequencies, str):
+        frequencies = [float(omega) for omega in frequencies]
+    return f"[waves]\nfrequencies = {frequencies}\nheadings = {[float(heading) for heading in headings]}\n"
+
+
+def difference(first, second):
+    """As a share of the largest value."""
+    return float(np.abs(np.asarray(first) - np.asarray(second)).max() / np.abs(np.asarray(second)).max())
+
+
+def assert_same_responses(first, second, tolerance):
+    """Each mode is weighed by its inertia, so that rotations do not hide translations."""
+    weight = np.sqrt(second.inertia_matrix.values.diagonal())
+    scales = {"RAO": weight, "excitation_force": 1 / weight}
+    scales |= dict.fromkeys(("added_mass", "radiation_damping"), 1 / np.outer(weight, weight))
+    for name in RESPONSES:
+        for ours, theirs in zip(first[name].values, second[name].values, strict=True) if name in second else ():
+            assert difference(ours * scales.get(name, 1), theirs * scales.get(name, 1)) < tolerance, name
+
+
+def matrices(backend, panels, kernel, surface=None, symmetry=False):
+    """A without its diagonal term, and S."""
+    sector = find_sector(panels, np.zeros(len(panels), int) if surface is None else surface, symmetry)
+    a, s = (backend.xp.empty((sector.classes, len(sector), len(sector)), backend.dtype) for _ in range(2))
+    backend.influence(backend.upload(sector), kernel)(0, 0, a, s)
+    return backend.to_host(a), backend.to_host(s)
+
+
+def command(*arguments, **options):
+    line = [sys.executable, "-m", "megafloat", *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, timeout=300, **options)

@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+from support import ELASTIC, ROOT, STORMS, waves
+
+import megafloat
+from megafloat import InputError, examples
+from megafloat.study.case import read_storms
+
+CASE = ELASTIC + waves([0.5]) + STORMS
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("length = 400.0", "lenght = 400.0", r"line 6: hull.lenght: unknown key. Did you mean length\?"),
+        ("length = 400.0", "length = -400.0", "line 6: hull.length: it should be greater"),
+        ("length = 400.0", "length = nan", "hull.length: it should be a finite number"),
+        ("length = 400.0", 'length = "400"', "without quotes"),
+        ("length = 400.0", "length = true", "should be a number"),
+        ("length = 400.0", "length = 400,5", "line 6.*with a point"),
+        ("length = 400.0", "length = 400 m", "Leave the unit out"),
+        ("length = 400.0", "", "hull.length: it is missing"),
+        ("draft = 3.0", "draft = -3.0", r"line 13: cushions\[1\].draft"),
+        ("draft = 3.0", "draft = 9.0", r"cushions\[1\].draft: 9 m is deeper"),
+        ("x = [-194.0, 194.0]", "x = [194.0, -194.0]", "lower limit first"),
+        ("[[cushions]]", "[cushions]", r"\[\[cushions\]\]"),
+        ("tz = 11.0", "tz = 11.0, tp = 14.0", r"storms.states\[1\].tp"),
+        ("modes = 20", "modes = 20\ndensity = 1000", r"Move it under \[water\]"),
+        ("modes = 20", "modes = 100000", "600"),
+        ("[0.5]", "{ start = 0.1, stop = 2, step = 1e-9 }", "larger step"),
+        ("[0.5]", "[]", "at least 1"),
+        ("[check]", "[mass]\n[check]", "both describe the structure"),
+        ("neutral_axis = 10.0", "neutral_axis = 30.0", "less than depth"),
+    ],
+)
+def test_bad_input_names_the_file_the_place_and_the_mend(solve, old, new, message):
+    with pytest.raises(InputError, match=f"case.toml: .*{message}"):
+        solve(CASE.replace(old, new))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+def test_a_case_reads_the_same_in_any_encoding(load, tmp_path, encoding):
+    text = CASE.replace("Small runway", "Flèche – 90°")
+    (tmp_path / "saved.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    assert megafloat.load_case(tmp_path / "saved.toml").tables == load(text).tables
+
+
+def test_a_range_holds_both_ends_exactly(load):
+    frequencies = load(ELASTIC + waves("{ start = 0.12, stop = 1.2, step = 0.01 }")).tables.waves.frequencies
+    assert (len(frequencies), frequencies[23], frequencies[-1]) == (109, 0.35, 1.2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "hs,tz\n8,14.27\n10.7,8.16",
+        "Storms by Hs and Tz\n\nNo;HS (m);Tz [s];\n1;8,0;14,27;\n;;;\n2;10,7;8,16;\n",
+        'Tz,Hm0,note\n"14,27",8,"long, low"\n"8,16","10,7",\n',
+        "hs\ttz\nm\ts\n8\t14.27\n1.07E+01\t8.16\n",
+        "# Hs (m)   Tz (s)\n  8.0   14.27\n 10.7    8.16\n",
+    ],
+)
+def test_storm_tables_as_people_save_them(load, tmp_path, text):
+    (tmp_path / "sea.csv").write_text(text, encoding="utf-16")
+    states = load(ELASTIC + waves([0.5]) + '[storms]\nfile = "sea.csv"').tables.storms.states
+    assert [(state.hs, state.tz) for state in states] == [(8, 14.27), (10.7, 8.16)]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("hs,tz\n8,0,14,27", "line 2.*semicolons"),
+        ("hs (ft),tz\n8,14", "line 1.*Convert it to m"),
+        ("hs,tz\n8,14\n9,", "line 3: tz"),
+        ("hs,tz\n-8,14", "line 2: hs"),
+        ("hs,hs,tz\n8,9,14", "two columns"),
+        ("8,14", "no line is a header"),
+        ("hs,tz\n", "no rows"),
+    ],
+)
+def test_ambiguous_storm_tables_are_refused(tmp_path, text, message):
+    (tmp_path / "sea.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_storms(tmp_path / "sea.csv")
+
+
+@pytest.mark.parametrize(("reader", "text"), [(megafloat.load_case, CASE), (read_storms, 'a;Hs (m);tz\n"x";8,5;14\n;9;11\n')])
+def test_damaged_files_give_a_result_or_a_message(tmp_path, reader, text):
+    rng, refusals = np.random.default_rng(0), 0
+    for _ in range(400):
+        data = bytearray(text.encode())
+        for place in rng.integers(len(data) - 3, size=rng.integers(1, 4)):
+            data[place : place + rng.integers(3)] = rng.choice([b"[", b"]", b'"', b"\n", b",", b"=", b"-", b"e9", b"\xff", b"{"])
+        (tmp_path / "file").write_bytes(data)
+        try:
+            reader(tmp_path / "file")
+        except InputError:
+            refusals += 1
+    assert 0 < refusals < 400
+
+
+@pytest.mark.parametrize("name", ["runway-1ac", "runway-10ac", "runway-barge"])
+def test_the_runways_have_the_thesis_settings(name):
+    tables = megafloat.load_case(name).tables
+    assert name in examples.names()
+    assert (tables.beam.modes, len(tables.storms.states)) == (99, 11)
+    assert {90, 100, 135, 180} <= set(tables.waves.headings)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "meshes").glob("*.toml")), ids=lambda path: path.name)
+def test_the_sample_cases_run(path):
+    results = megafloat.run(megafloat.load_case(path))
+    assert "would not float" not in results.attrs["warnings"]
+    assert float(abs(results.RAO.isel(omega=0).sel(radiating_dof="Heave")).max()) == pytest.approx(1, abs=0.15)

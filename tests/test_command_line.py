@@ -1,0 +1,84 @@
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+import xarray as xr
+from support import BOX, ELASTIC, STORMS, command, waves
+
+import megafloat
+
+CASE = ELASTIC.replace("Small runway", "<script>[/b]") + waves("{ start = 0.2, stop = 1.1, step = 0.1 }", [180, 120]) + STORMS
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    (folder / "case.toml").write_text(CASE.replace("243.0e6", "24.3e6"))
+    return folder / "case-results", command("run", "case.toml", "--strict", cwd=folder)
+
+
+def test_a_failed_check_exits_with_3_under_strict(finished):
+    _, process = finished
+    assert process.returncode == 3, process.stderr
+    assert process.stdout.startswith("FAIL. The largest stress is")
+    assert "10/10 frequencies" in process.stderr
+
+
+def test_stored_results_are_those_of_the_python_call(finished):
+    folder, _ = finished
+    stored = megafloat.open_results(folder)
+    xr.testing.assert_identical(stored, megafloat.run(megafloat.load_case(folder.parent / "case.toml")))
+    raw = xr.load_dataset(folder / "results.nc")
+    assert (raw.attrs["format_version"], raw.complex.values.tolist()) == (1, ["re", "im"])
+    assert stored.RAO.dims == ("omega", "wave_direction", "radiating_dof")
+
+
+def test_the_summary_has_every_storm_and_heading(finished):
+    folder, _ = finished
+    summary = json.loads((folder / "summary.json").read_text())
+    assert summary["volume"] == pytest.approx(400 * 40 * 8 - 388 * 30 * 5)
+    assert [(entry["hs"], entry["heading"]) for entry in summary["storms"]] == [(4, 180), (4, 120), (2.5, 180), (2.5, 120)]
+    assert max(entry["bottom_stress"] for entry in summary["storms"]) == summary["verdict"]["stress"]
+
+
+def test_the_report_stands_alone_and_keeps_text_as_text(finished):
+    html = (finished[0] / "report.html").read_text(encoding="utf-8")
+    assert "<script" not in html
+    assert "&lt;script&gt;" in html
+    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', html))
+    places = [html.index(part) for part in ("FAIL", ">Hull<", "along the length<", "against heading<", ">Transfer", ">Inputs")]
+    assert places == sorted(places)
+
+
+@pytest.mark.parametrize("storms", ["", "[storms]\nstates = [{ hs = 0.1, tz = 2 }]"])
+def test_a_rigid_body_gets_a_report_too(load, tmp_path, storms):
+    megafloat.run(load(BOX + waves([2]) + storms), tmp_path / "out")
+    assert "NO STRESS CHECK" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["run", "nothing.toml"], "no such file or example"),
+        (["run", "runway-1ac", "--backend", "fast"], "no back end"),
+        (["run", "runway-1ac", "--memory", "8"], "such as 8GB"),
+        (["examples", "runway"], "runway-1ac"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_line(tmp_path, arguments, message):
+    process = command(*arguments, cwd=tmp_path)
+    assert process.returncode == 2
+    assert len(process.stderr.splitlines()) == 1
+    assert message in process.stderr
+
+
+def test_a_printed_example_is_a_case(load):
+    assert "runway-10ac" in command("examples").stdout
+    assert load(command("examples", "runway-10ac").stdout).tables == megafloat.load_case("runway-10ac").tables
+
+
+def test_the_command_line_starts_without_the_numerics():
+    code = "import sys, megafloat.cli; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -1,0 +1,126 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import ELASTIC, assert_same_responses, difference, waves
+
+from megafloat import InputError, SolverError
+from megafloat.backends.base import Kernel
+from megafloat.backends.cpu import CpuBackend
+from megafloat.backends.reference import ReferenceBackend
+from megafloat.linalg import solver as solver_module
+from megafloat.linalg.gmres import Limits, block_gmres
+from megafloat.linalg.plan import Job, choose_plan
+from megafloat.linalg.solver import Solver
+from megafloat.mesh.box import Cushion, mesh_box
+from megafloat.mesh.sector import find_sector
+
+KERNEL = Kernel(0.08, 0.08 + 0.002j, 0.08)
+
+
+def noise(rng, *shape):
+    return rng.normal(size=shape) + 1j * rng.normal(size=shape)
+
+
+def gmres(backend, matrix, rhs, limits):
+    matrix, rhs = matrix.astype(backend.dtype), (rhs / np.maximum(np.linalg.norm(rhs, axis=0), 1e-30)).astype(backend.dtype)
+    widths = []
+
+    def multiply(blocks):
+        widths.append(blocks[0].shape[1])
+        return [matrix @ blocks[0]]
+
+    (outcome,) = block_gmres(backend, multiply, lambda _, block: block, [rhs], limits)
+    return outcome, np.linalg.norm(matrix.astype(complex) @ outcome.solution - rhs, axis=0).max(), widths
+
+
+@pytest.mark.parametrize(("backend", "tolerance"), [(CpuBackend(), 1e-5), (ReferenceBackend(), 1e-11)])
+@pytest.mark.parametrize("basis", [1000, 30], ids=["whole", "restarted"])
+def test_gmres_converges_and_deflates(backend, tolerance, basis):
+    rng = np.random.default_rng(0)
+    matrix, independent = np.eye(300) + noise(rng, 300, 300) / 45, noise(rng, 300, 3)
+    rhs = np.column_stack([independent, independent @ noise(rng, 3, 4), np.zeros(300)])
+    outcome, residual, widths = gmres(backend, matrix, rhs, Limits(tolerance, basis))
+    assert residual < 1.1 * tolerance
+    assert outcome.residual == pytest.approx(residual, rel=0.2)
+    assert widths[0] == 3
+
+
+def test_gmres_takes_two_steps_for_a_low_rank_change():
+    rng = np.random.default_rng(1)
+    matrix = np.eye(200) + noise(rng, 200, 5) @ noise(rng, 5, 200) / 100
+    outcome, residual, _ = gmres(CpuBackend(), matrix, noise(rng, 200, 8), Limits(1e-5, 200))
+    assert (outcome.steps, residual < 1e-5) == (2, True)
+
+
+def test_gmres_copes_with_more_columns_than_rows():
+    rng = np.random.default_rng(2)
+    assert gmres(CpuBackend(), 8 * np.eye(10) + noise(rng, 10, 10), noise(rng, 10, 25), Limits(1e-5, 100))[1] < 1e-5
+
+
+def test_gmres_reports_a_singular_system():
+    matrix = np.diag([1.0] * 19 + [0.0])
+    assert gmres(CpuBackend(), matrix, np.ones((20, 1)), Limits(1e-5, 50))[0].residual > 0.1
+
+
+def make_solver(operator, shift=(0, 0), memory=10**9):
+    x, y = shift
+    hull = mesh_box(400, 40, 8, 10, [Cushion((x - 190, x + 190), (y - 14, y + 14), 3, 8)])
+    backend = CpuBackend()
+    backend.tile_entries = 2**15
+    job = Job(backend, 3, memory)
+    return Solver(choose_plan(find_sector(*hull.boundary(True)), job, operator), job)
+
+
+def blocks_for(solver):
+    sector = solver.plan.sector
+    return list(noise(np.random.default_rng(3), sector.classes, len(sector), 3).astype(np.complex64))
+
+
+@pytest.mark.parametrize("shift", [(0, 0), (2, 0), (0, 1), (2, 1)])
+@pytest.mark.parametrize(("operator", "memory"), [("prismatic", 10**9), ("dense", 10**9)])
+def test_operators_multiply_like_the_matrices(operator, memory, shift):
+    solver = make_solver(operator, shift, memory)
+    entries, blocks = solver.entries(KERNEL), blocks_for(solver)
+    a, s = entries.empty(len(entries), len(entries)), entries.empty(len(entries), len(entries))
+    entries.fill(0, 0, a, s)
+    built = solver.plan.build(entries, blocks)
+    assert difference(built.multiply(blocks), a @ blocks) < 1e-5
+    assert difference(built.driven, s @ blocks) < 1e-5
+
+
+def test_rows_beyond_the_memory_are_computed_again():
+    whole = make_solver("dense", (2, 1))
+    tight = make_solver("dense", (2, 1), memory=len(whole.plan.sector) ** 2 * 7)
+    assert "recomputed" in tight.plan.name
+    blocks = blocks_for(whole)
+    solutions = [solver.solve(KERNEL, blocks, blocks, 1e-5).blocks for solver in (tight, whole)]
+    assert difference(*solutions) < 1e-4
+    with pytest.raises(InputError, match="--memory"):
+        make_solver("dense", memory=10**5)
+
+
+def test_a_stalled_solve_falls_back_to_lu_or_fails_loudly(monkeypatch):
+    monkeypatch.setattr(solver_module, "Limits", lambda *limits: Limits(*limits, steps=1))
+    solver = make_solver("prismatic")
+    blocks = blocks_for(solver)
+    solution = solver.solve(KERNEL, blocks, blocks, 2e-5)
+    assert (solution.method, solution.residual < 2e-5) == ("dense, LU", True)
+    solver.job = replace(solver.job, memory=solver.plan.memory)
+    with pytest.raises(SolverError, match="residual"):
+        solver.solve(KERNEL, blocks, blocks, 2e-5)
+
+
+def test_operators_and_symmetry_do_not_change_the_responses(solve):
+    text = ELASTIC + waves([0.3, 0.8, 1.7], [180, 110]) + "[solver]\n"
+    dense = solve(text + 'operator = "dense"')
+    prismatic = solve(text + 'operator = "prismatic"')
+    assert set(prismatic.solver_method.values) == {"prismatic, GMRES"}
+    assert prismatic.lid.values.tolist() == [False, False, True]
+    assert_same_responses(prismatic, dense, 1e-3)
+    assert_same_responses(solve(text + "symmetry = false"), dense, 1e-3)
+
+
+def test_cpu_and_reference_agree_on_responses(solve):
+    text = ELASTIC.replace("panel_size = 12.0", "panel_size = 40.0") + waves([0.4, 0.9], [180, 110]) + "[solver]\nlid = true"
+    assert_same_responses(solve(text, backend="cpu"), solve(text, backend="reference"), 1e-3)
