@@ -82,7 +82,9 @@ def main() -> None:
     took, peak = run_example("runway-1ac")  # first, since a child's peak counts what its parent had when it started
     y, (theirs, ours) = yardstick(), fill_rates()
     print(f"Y = {y:.1f} s, with Capytaine {capytaine.__version__} and megafloat on {CpuBackend().description}")
-    print(f"Fill: {ours / 1e6:.0f} against {theirs / 1e6:.2f} million entries a second, {ours / theirs:.1f} times as fast")
+    print(
+        f"Fill: {ours / 1e6:.0f} against {theirs / 1e6:.2f} million entries a second, {ours / theirs:.1f} times as fast"
+    )
     print(f"runway-1ac: {took:.0f} s = {took / y:.2f} Y, and {peak / 1e9:.2f} GB")
 
 

@@ -127,7 +127,9 @@ def header() -> str:
     weights /= weights.sum()
     calls = "".join(f"    add({t:.8e}f, {w:.8e}f);\n" for t, w in zip(points, weights, strict=True))
     parts.append(f"template <class Add> MF_INLINE void gauss_laguerre(Add add) {{\n{calls}}}\n")
-    top_lines = '// Written by fit_coefficients.py.\n#pragma once\n#include "polynomial.hpp"\n\nnamespace MF_NAMESPACE {\n'
+    top_lines = (
+        '// Written by fit_coefficients.py.\n#pragma once\n#include "polynomial.hpp"\n\nnamespace MF_NAMESPACE {\n'
+    )
     return "\n".join([top_lines, *parts, "}  // namespace MF_NAMESPACE\n"])
 
 

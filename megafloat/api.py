@@ -21,6 +21,8 @@ def run(
     *,
     backend: str = "auto",
     memory: str | int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     overwrite: bool = False,
     progress: bool = False,
 ) -> xr.Dataset:
@@ -33,7 +35,7 @@ def run(
     if not isinstance(case, Case):
         raise TypeError("run takes a case: call megafloat.run(megafloat.load_case(path))")
     folder = None if output is None else Path(output)
-    options = Options(backend, None if memory is None else parse_size(memory), folder, overwrite)
+    options = Options(backend, None if memory is None else parse_size(memory), folder, overwrite, workers, scheduler)
     results = solve_case(case, options, Progress(quiet=not progress))
     if folder:
         write_outputs(results, folder)

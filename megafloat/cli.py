@@ -35,15 +35,26 @@ def run(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write. [default: CASE-results]")
     ] = None,
-    backend: Annotated[str, typer.Option(metavar="NAME", help="auto, cpu or reference.")] = "auto",
+    backend: Annotated[str, typer.Option(metavar="NAME", help="auto, cpu, cuda or reference.")] = "auto",
     memory: Annotated[str | None, typer.Option(metavar="SIZE", help="The most memory to use, such as 8GB.")] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Start local workers, one for each GPU.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Join a running Dask cluster.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace another case's results in DIR.")] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 unless the check passes.")] = False,
 ) -> None:
     """Solve a case, and write results.nc, summary.json and report.html."""
     loaded = megafloat.load_case(case)
     folder = output or Path(f"{loaded.path.stem}-results")
-    results = megafloat.run(loaded, folder, backend=backend, memory=memory, overwrite=overwrite, progress=True)
+    results = megafloat.run(
+        loaded,
+        folder,
+        backend=backend,
+        memory=memory,
+        workers=workers,
+        scheduler=scheduler,
+        overwrite=overwrite,
+        progress=True,
+    )
 
     from megafloat.design.assessment import verdict
     from megafloat.study.results import warnings_of
@@ -69,6 +80,18 @@ def examples(name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="
         print(shipped.path(name).read_text("utf-8"), end="")
     else:
         raise InputError(f"There is no example {name!r}. The examples are {', '.join(shipped.names())}.")
+
+
+@app.command()
+def doctor() -> None:
+    """Say which back ends work here, each checked against the reference."""
+    from megafloat.study.doctor import examine
+
+    failed = False
+    for works, line in examine():
+        print(line, flush=True)
+        failed |= works is False
+    raise typer.Exit(2 if failed else 0)
 
 
 def main() -> None:

@@ -1,7 +1,10 @@
 """Cases and comparisons that several test files use."""
 
+import signal
 import subprocess
 import sys
+import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -97,3 +100,31 @@ def matrices(backend, panels, kernel, surface=None, symmetry=False):
 def command(*arguments, **options):
     line = [sys.executable, "-m", "megafloat", *map(str, arguments)]
     return subprocess.run(line, capture_output=True, text=True, timeout=300, **options)
+
+
+LONG_SWEEP = ELASTIC.replace("= 12.0", "= 9.0") + waves(np.arange(2, 26) / 20, [180, 120])
+
+
+def stamps(folder):
+    """Which frequencies are stored, and when each was written."""
+    return {file.name: file.stat().st_mtime_ns for file in (folder / "frequencies").glob("*.npz")}
+
+
+@contextmanager
+def interrupt_after(count, case, folder, *flags):
+    """Start a run and hand it over once it has stored so many frequencies. Then wait for its end."""
+    line = [sys.executable, "-m", "megafloat", "run", case, "-o", folder, *map(str, flags)]
+    # A shell's background jobs ignore Ctrl-C, and their children inherit that.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    signal.signal(signal.SIGINT, previous)
+    try:
+        deadline = time.monotonic() + 200
+        while len(stamps(folder)) < count:
+            assert process.poll() is None, process.stderr.read()
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        yield process
+        process.wait(200)
+    finally:
+        process.kill()

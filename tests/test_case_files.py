@@ -74,6 +74,7 @@ def test_storm_tables_as_people_save_them(load, tmp_path, text):
         ("hs,tz\n8,14\n9,", "line 3: tz"),
         ("hs,tz\n-8,14", "line 2: hs"),
         ("hs,hs,tz\n8,9,14", "two columns"),
+        ("hs,tz\n#DIV/0!,14\n9,11", "line 2: hs"),
         ("8,14", "no line is a header"),
         ("hs,tz\n", "no rows"),
     ],
@@ -84,13 +85,17 @@ def test_ambiguous_storm_tables_are_refused(tmp_path, text, message):
         read_storms(tmp_path / "sea.csv")
 
 
-@pytest.mark.parametrize(("reader", "text"), [(megafloat.load_case, CASE), (read_storms, 'a;Hs (m);tz\n"x";8,5;14\n;9;11\n')])
+@pytest.mark.parametrize(
+    ("reader", "text"), [(megafloat.load_case, CASE), (read_storms, 'a;Hs (m);tz\n"x";8,5;14\n;9;11\n')]
+)
 def test_damaged_files_give_a_result_or_a_message(tmp_path, reader, text):
     rng, refusals = np.random.default_rng(0), 0
     for _ in range(400):
         data = bytearray(text.encode())
         for place in rng.integers(len(data) - 3, size=rng.integers(1, 4)):
-            data[place : place + rng.integers(3)] = rng.choice([b"[", b"]", b'"', b"\n", b",", b"=", b"-", b"e9", b"\xff", b"{"])
+            data[place : place + rng.integers(3)] = rng.choice(
+                [b"[", b"]", b'"', b"\n", b",", b"=", b"-", b"e9", b"\xff", b"{"]
+            )
         (tmp_path / "file").write_bytes(data)
         try:
             reader(tmp_path / "file")

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -9,7 +10,11 @@ from support import BOX, ELASTIC, STORMS, command, waves
 
 import megafloat
 
-CASE = ELASTIC.replace("Small runway", "<script>[/b]") + waves("{ start = 0.2, stop = 1.1, step = 0.1 }", [180, 120]) + STORMS
+CASE = (
+    ELASTIC.replace("Small runway", "<script>[/b]")
+    + waves("{ start = 0.2, stop = 1.1, step = 0.1 }", [180, 120])
+    + STORMS
+)
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +44,12 @@ def test_the_summary_has_every_storm_and_heading(finished):
     folder, _ = finished
     summary = json.loads((folder / "summary.json").read_text())
     assert summary["volume"] == pytest.approx(400 * 40 * 8 - 388 * 30 * 5)
-    assert [(entry["hs"], entry["heading"]) for entry in summary["storms"]] == [(4, 180), (4, 120), (2.5, 180), (2.5, 120)]
+    assert [(entry["hs"], entry["heading"]) for entry in summary["storms"]] == [
+        (4, 180),
+        (4, 120),
+        (2.5, 180),
+        (2.5, 120),
+    ]
     assert max(entry["bottom_stress"] for entry in summary["storms"]) == summary["verdict"]["stress"]
 
 
@@ -48,7 +58,9 @@ def test_the_report_stands_alone_and_keeps_text_as_text(finished):
     assert "<script" not in html
     assert "&lt;script&gt;" in html
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', html))
-    places = [html.index(part) for part in ("FAIL", ">Hull<", "along the length<", "against heading<", ">Transfer", ">Inputs")]
+    places = [
+        html.index(part) for part in ("FAIL", ">Hull<", "along the length<", "against heading<", ">Transfer", ">Inputs")
+    ]
     assert places == sorted(places)
 
 
@@ -82,3 +94,14 @@ def test_a_printed_example_is_a_case(load):
 def test_the_command_line_starts_without_the_numerics():
     code = "import sys, megafloat.cli; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_without_a_gpu(load, tmp_path):
+    hidden = {"env": os.environ | {"CUDA_VISIBLE_DEVICES": ""}}
+    refused = command("run", load(BOX + waves([1])).path, "-o", tmp_path / "out", "--backend", "cuda", **hidden)
+    assert (refused.returncode, len(refused.stderr.splitlines())) == (2, 1)
+    assert "--backend cpu" in refused.stderr
+    assert "Back end: cpu" in command("run", tmp_path / "case.toml", "-o", tmp_path / "out", **hidden).stderr
+    doctor = command("doctor", **hidden)
+    assert doctor.returncode == 0
+    assert re.search(r"^cpu .*: works.*\ncuda: not here", doctor.stdout, re.MULTILINE)

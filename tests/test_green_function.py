@@ -31,7 +31,11 @@ def wave_term_by_quadrature(x, y):
         edges = np.linspace(0, 1, int(abs(stop - start) * (d + 4)) + 2)
         t, w = (part.ravel() for part in gauss(edges[:-1], edges[1:], 10))
         k = start + (stop - start) * t
-        total += (stop - start) * np.array([special.jv(0, k * x), -k * special.jv(1, k * x)]) @ (w * np.exp(-k * y) / (k - 1))
+        total += (
+            (stop - start)
+            * np.array([special.jv(0, k * x), -k * special.jv(1, k * x)])
+            @ (w * np.exp(-k * y) / (k - 1))
+        )
     edges = np.concatenate([[0], np.geomspace(min(0.1, 0.1 / d), 40 / d, 40)])
     t, w = (part.ravel() for part in gauss(edges[:-1], edges[1:], 10))
     for hankel, direction in ((special.hankel1, (y + 1j * x) / d), (special.hankel2, (y - 1j * x) / d)):
@@ -58,8 +62,17 @@ def point_green(point, sources, nu, wave_term):
 def quarter_plane():
     """Points all over the (X, Y) plane, and on both sides of each border between the kernel's regions."""
     rng = np.random.default_rng(1)
-    x = np.concatenate([10 ** rng.uniform(-3, 3, 150), rng.uniform(0, 45, 80), [1000, 1000], np.repeat([3.999, 4.001], 8)])
-    y = np.concatenate([10 ** rng.uniform(-3, 2, 150), rng.uniform(0, 45, 80), [0.002, 3], [0.01, 2, 3.999, 4.001, 6, 12, 39.8, 40.1] * 2])
+    x = np.concatenate(
+        [10 ** rng.uniform(-3, 3, 150), rng.uniform(0, 45, 80), [1000, 1000], np.repeat([3.999, 4.001], 8)]
+    )
+    y = np.concatenate(
+        [
+            10 ** rng.uniform(-3, 2, 150),
+            rng.uniform(0, 45, 80),
+            [0.002, 3],
+            [0.01, 2, 3.999, 4.001, 6, 12, 39.8, 40.1] * 2,
+        ]
+    )
     return x, y, np.array([wave_term_by_quadrature(*pair) for pair in zip(x, y, strict=True)]).T
 
 

@@ -40,7 +40,9 @@ def test_chambers_are_numbered_along_x_first():
     assert np.allclose(middles, [[-9, -4], [9, -4], [-9, 4], [9, 4]])
 
 
-@pytest.mark.parametrize(("x", "y", "planes"), [(0, 0, (True, True)), (1, 0, (False, True)), (0, 1, (True, False)), (1, 1, (False, False))])
+@pytest.mark.parametrize(
+    ("x", "y", "planes"), [(0, 0, (True, True)), (1, 0, (False, True)), (0, 1, (True, False)), (1, 1, (False, False))]
+)
 def test_symmetry_planes_are_found(x, y, planes):
     hull = mesh_box(40, 20, 4, 3, [Cushion((x - 15, x + 15), (y - 6, y + 6), 2, 3)])
     moved = Panels(hull.panels.corners + np.array([100, -7, 0]))

@@ -103,7 +103,9 @@ def test_the_lowest_irregular_frequency_follows_the_real_shape():
     assert resonance(mesh_box(2, 2, 1, 0.1)) == pytest.approx(2.274, rel=0.01)
     # Under thin skirts the inside is nearly the shallow box over the cushion: far above the bounding box's 0.14.
     shallow = np.pi * np.hypot(1 / 100, 1 / 40) / np.tanh(2 * np.pi * np.hypot(1 / 100, 1 / 40))
-    assert resonance(mesh_box(100, 40, 10, 1.5, [Cushion((-49, 49), (-19, 19), 2, 5)])) == pytest.approx(shallow, rel=0.03)
+    assert resonance(mesh_box(100, 40, 10, 1.5, [Cushion((-49, 49), (-19, 19), 2, 5)])) == pytest.approx(
+        shallow, rel=0.03
+    )
 
 
 @pytest.mark.parametrize(
@@ -121,13 +123,17 @@ def test_converged_cushion_floaters(solve, reference_data, name, hull, cushion, 
     results = solve(text + waves({row["omega"] for row in rows}, [heading]))
     for row in rows:
         values = results[row["quantity"]].sel(omega=float(row["omega"]))
-        which = {dim: int(row["of"]) if dim == "cushion" else row["of"] for dim in values.dims if dim != "wave_direction"}
+        which = {
+            dim: int(row["of"]) if dim == "cushion" else row["of"] for dim in values.dims if dim != "wave_direction"
+        }
         expected = complex(float(row["real"]), float(row["imag"]))
-        assert values.sel(which).item() == pytest.approx(expected, rel=0.015 + 3 * float(row["relative_uncertainty"])), row
+        assert values.sel(which).item() == pytest.approx(
+            expected, rel=0.015 + 3 * float(row["relative_uncertainty"])
+        ), row
 
 
 def test_the_runway_on_a_coarse_mesh(solve):
-    """Storm 8 in head and bow seas, against check values from Capytaine's Green function. bench/runway.py has all twelve."""
+    """Storm 8 in head and bow seas, against two of the twelve check values of bench/runway.py."""
     from megafloat import examples
 
     text = examples.path("runway-10ac").read_text().replace("panel_size = 10.0", "panel_size = 20.0")

@@ -23,7 +23,10 @@ def noise(rng, *shape):
 
 
 def gmres(backend, matrix, rhs, limits):
-    matrix, rhs = matrix.astype(backend.dtype), (rhs / np.maximum(np.linalg.norm(rhs, axis=0), 1e-30)).astype(backend.dtype)
+    matrix, rhs = (
+        matrix.astype(backend.dtype),
+        (rhs / np.maximum(np.linalg.norm(rhs, axis=0), 1e-30)).astype(backend.dtype),
+    )
     widths = []
 
     def multiply(blocks):
@@ -122,5 +125,9 @@ def test_operators_and_symmetry_do_not_change_the_responses(solve):
 
 
 def test_cpu_and_reference_agree_on_responses(solve):
-    text = ELASTIC.replace("panel_size = 12.0", "panel_size = 40.0") + waves([0.4, 0.9], [180, 110]) + "[solver]\nlid = true"
+    text = (
+        ELASTIC.replace("panel_size = 12.0", "panel_size = 40.0")
+        + waves([0.4, 0.9], [180, 110])
+        + "[solver]\nlid = true"
+    )
     assert_same_responses(solve(text, backend="cpu"), solve(text, backend="reference"), 1e-3)

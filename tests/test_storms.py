@@ -23,7 +23,13 @@ def test_the_highest_of_a_thousand_waves_is_1_86_hs():
 
 @pytest.mark.parametrize(
     ("omega", "covered"),
-    [(np.arange(0.2, 1.3, 0.02), True), (np.arange(0.2, 0.6, 0.02), False), (np.arange(0.34, 3, 0.02), False), ([0.2, 1.5], False), ([0.5], False)],
+    [
+        (np.arange(0.2, 1.3, 0.02), True),
+        (np.arange(0.2, 0.6, 0.02), False),
+        (np.arange(0.34, 3, 0.02), False),
+        ([0.2, 1.5], False),
+        ([0.5], False),
+    ],
 )
 def test_a_storm_is_covered_only_by_a_wide_and_fine_sweep(omega, covered):
     assert Storms([PiersonMoskowitz(8.0, 11.0)], 1000, np.array(omega)).covered[0] == covered

@@ -23,7 +23,9 @@ def frequencies(section, kind, modes=30):
 def test_slender_beam_has_the_textbook_frequencies():
     assert frequencies(SLENDER, "Vertical")[:3] == pytest.approx((ROOTS / LENGTH) ** 2 * np.sqrt(E * 2 / MASS), 1e-5)
     assert frequencies(SLENDER, "Horizontal")[:3] == pytest.approx((ROOTS / LENGTH) ** 2 * np.sqrt(E * 9 / MASS), 1e-5)
-    assert frequencies(SLENDER, "Axial")[:2] == pytest.approx(np.array([1, 2]) * np.pi / LENGTH * np.sqrt(E / MASS), 1e-5)
+    assert frequencies(SLENDER, "Axial")[:2] == pytest.approx(
+        np.array([1, 2]) * np.pi / LENGTH * np.sqrt(E / MASS), 1e-5
+    )
 
 
 def test_torsion_follows_saint_venant_or_pure_warping():
@@ -107,13 +109,17 @@ def test_box_hydrostatics(solve):
 
 
 def test_a_light_box_on_a_hinge(solve):
-    text = BOX.replace("mass = 4000", "mass = 2000").replace("rotation_centre = [0, 0, 0]", "rotation_centre = [0, 0, -1]")
+    text = BOX.replace("mass = 4000", "mass = 2000").replace(
+        "rotation_centre = [0, 0, 0]", "rotation_centre = [0, 0, -1]"
+    )
     results = solve(text + waves([1]))
     assert np.allclose(results.hydrostatic_stiffness, np.diag([0, 0, 39_240, 22_890, 22_890, 0]), atol=1e-6)
     assert "50% of the displacement" in results.attrs["warnings"]
 
 
-@pytest.mark.parametrize(("divide", "transverse", "longitudinal"), [((1, 1), -2.5, -2.5), ((3, 1), -2.5, 266.5), ((2, 2), 22.7, 224.5)])
+@pytest.mark.parametrize(
+    ("divide", "transverse", "longitudinal"), [((1, 1), -2.5, -2.5), ((3, 1), -2.5, 266.5), ((2, 2), 22.7, 224.5)]
+)
 def test_metacentric_heights_of_van_kessels_table_2_8(solve, divide, transverse, longitudinal):
     hull = "[hull]\nlength = 150\nbreadth = 50\ndraft = 5\npanel_size = 12\n"
     cushion = f"[[cushions]]\nx = [-75, 75]\ny = [-25, 25]\ndraft = 5\nheight = 5\ndivide = {list(divide)}\n"

@@ -38,6 +38,8 @@ class Backend(Protocol):
     description: str
     xp: ModuleType
     dtype: type[np.complexfloating[Any, Any]]
+    on_device: bool
+    """Whether the arrays are outside main memory."""
     tile_entries: int
     """How many entries to fill in one call."""
     fill_rate: float

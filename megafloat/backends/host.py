@@ -32,6 +32,7 @@ def free_host_memory() -> int:
 
 class HostBackend:
     xp: ModuleType = np
+    on_device = False
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or usable_cores()

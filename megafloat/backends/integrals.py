@@ -89,7 +89,9 @@ def _struve(order: int, x: Floats) -> Floats:
     small = x < 12
     theta, weights = gauss(0.0, np.pi / 2, 20)
     low, high = x[small], x[~small]
-    result[small] = 2 / np.pi * low**order * (np.sin(np.outer(low, np.cos(theta))) @ (weights * np.sin(theta) ** (2 * order)))
+    result[small] = (
+        2 / np.pi * low**order * (np.sin(np.outer(low, np.cos(theta))) @ (weights * np.sin(theta) ** (2 * order)))
+    )
     t, weights = special.roots_laguerre(14)
     tail = (1 + np.outer(1 / high, t) ** 2) ** (order - 0.5) @ weights
     result[~small] = special.yn(order, high) + 2 / np.pi * high ** (order - 1.0) * tail

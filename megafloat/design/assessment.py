@@ -94,7 +94,9 @@ def verdict(results: xr.Dataset) -> Verdict | None:
         return None
     fibre = max(FIBRES, key=lambda name: float(results[f"max_{name}_stress"].max()))
     stresses = results[f"max_{fibre}_stress"]
-    worst = results.isel(dict(zip(stresses.dims, np.unravel_index(stresses.values.argmax(), stresses.shape), strict=True)))
+    worst = results.isel(
+        dict(zip(stresses.dims, np.unravel_index(stresses.values.argmax(), stresses.shape), strict=True))
+    )
     stress, allowable = float(stresses.max()), results.attrs.get("allowable_stress")
     missed = results.storm.values[~results.covered.values].tolist()
     return Verdict(

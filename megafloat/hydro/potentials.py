@@ -71,7 +71,9 @@ class PotentialSolver:
         """``headings`` are in radians."""
         nu = omega**2 / self.floater.water.gravity
         kernel = Kernel(nu, cushion=nu / (1 - 1j * self.floater.air.surface_loss), lid=nu)
-        return Potentials(self, self.solver.solve(kernel, self.sources, self._incident(omega, headings), self._tolerance))
+        return Potentials(
+            self, self.solver.solve(kernel, self.sources, self._incident(omega, headings), self._tolerance)
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -51,13 +51,20 @@ class Entries:
         step = self.tile_rows(columns)
         return (slice(start, min(start + step, rows.stop)) for start in range(rows.start, rows.stop, step))
 
-    def drive(self, rows: slice, columns: slice, sources: Sequence[Array], driven: Sequence[Array], a: Array | None) -> None:
+    def drive(
+        self, rows: slice, columns: slice, sources: Sequence[Array], driven: Sequence[Array], a: Array | None
+    ) -> None:
         """Add this block of S times ``sources`` to ``driven``, and keep the block of A in ``a`` if it is given."""
         width = columns.stop - columns.start
         height = min(self.tile_rows(width), rows.stop - rows.start)
         s, scratch = self.empty(height, width), self.empty(height if a is None else 0, width)
         for tile in self.tiles(rows, width):
             count, offset = tile.stop - tile.start, tile.start - rows.start
-            self.fill(tile.start, columns.start, scratch[:, :count] if a is None else a[:, offset : offset + count], s[:, :count])
+            self.fill(
+                tile.start,
+                columns.start,
+                scratch[:, :count] if a is None else a[:, offset : offset + count],
+                s[:, :count],
+            )
             for c in range(self.classes):
                 driven[c][tile] += s[c, :count] @ sources[c][columns]

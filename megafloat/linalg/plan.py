@@ -90,14 +90,16 @@ def direct_plan(sector: Sector, job: Job) -> Plan | None:
     if n > _LARGEST_LU:
         return None
     basis, memory, _ = job.krylov(sector, 0)
-    seconds = entries / job.backend.fill_rate + 4 * entries * n / job.backend.flop_rate + 6 * job.product_seconds(entries)
+    seconds = (
+        entries / job.backend.fill_rate + 4 * entries * n / job.backend.flop_rate + 6 * job.product_seconds(entries)
+    )
     build = partial(DenseOperator, kept_rows=n, clusters=[slice(0, n)])
     return Plan("dense, LU", sector, build, basis, seconds, memory + 2 * entries * job.entry_bytes)
 
 
 def _dense_plan(sector: Sector, job: Job) -> Plan:
     n, row = len(sector), sector.classes * len(sector)
-    blocks = clusters(0, n, min(_CLUSTER, n // 2 + 32))
+    blocks = clusters(0, n, min(_CLUSTER, n // 2 + 32, job.memory // (5 * row * job.entry_bytes)))
     sizes = np.array([block.stop - block.start for block in blocks], float)
     factors = int(sector.classes * (np.sum(sizes**2) + sizes.max() ** 2)) * job.entry_bytes
     basis, memory, seconds = job.krylov(sector, (job.memory - factors) // 2)

@@ -47,7 +47,8 @@ def mesh_box(length: float, breadth: float, draft: float, panel_size: float, cus
 
     # The plan is a table of cells, each of one depth, with open water of depth zero all round.
     depth = np.pad(np.full((len(xs), len(ys)), draft), 1)
-    steel, water = [], []
+    steel: list[Panels] = []
+    water: list[Panels] = []
     for (i, x), (j, y) in product(enumerate(xs, 1), enumerate(ys, 1)):
         over = [c for c in cushions if c.x[0] < x.mean() < c.x[1] and c.y[0] < y.mean() < c.y[1]]
         depth[i, j] = over[0].draft if over else draft
@@ -95,7 +96,9 @@ def _check_cushions(length: float, breadth: float, draft: float, cushions: Seque
         overlaps = [min(p[1], q[1]) - max(p[0], q[0]) for p, q in ((a.x, b.x), (a.y, b.y))]
         slack = 1e-9 * length
         if min(overlaps) > slack:
-            raise InputError(f"cushions[{second}]: it overlaps cushions[{first}]. Change x or y so that they are apart.")
+            raise InputError(
+                f"cushions[{second}]: it overlaps cushions[{first}]. Change x or y so that they are apart."
+            )
         if min(overlaps) > -slack and max(overlaps) > slack and min(a.draft, b.draft) < draft and a.draft != b.draft:
             raise InputError(
                 f"cushions[{second}]: it touches cushions[{first}] at another draft. "

@@ -10,7 +10,6 @@ from scipy import sparse
 from megafloat.arrays import Floats, Integers
 from megafloat.mesh.panels import Panels, join
 
-
 MAX_PANELS = 1_000_000
 
 

@@ -25,7 +25,9 @@ def hull_figure(panels: Panels, is_cushion: Mask, chambers: Floats) -> Figure:
 
     below = np.flatnonzero(panels.normal[:, 2] < -1e-6)
     below = below[np.argsort(-panels.centroid[below, 2])]
-    plan.add_collection(PolyCollection(list(panels.corners[below, :, :2]), facecolors=colours[below], antialiased=False))
+    plan.add_collection(
+        PolyCollection(list(panels.corners[below, :, :2]), facecolors=colours[below], antialiased=False)
+    )
     for number, (x, y) in enumerate(chambers):
         plan.add_patch(Rectangle((x[0], y[0]), np.ptp(x), np.ptp(y), fill=False, edgecolor=BLUE, linewidth=0.8))
         if len(chambers) <= 40:

@@ -18,7 +18,9 @@ from megafloat.study.results import warnings_of
 
 def render(results: xr.Dataset) -> str:
     found = verdict(results)
-    chambers = np.stack([results.cushion_x, results.cushion_y], axis=1) if "cushion_x" in results else np.empty((0, 2, 2))
+    chambers = (
+        np.stack([results.cushion_x, results.cushion_y], axis=1) if "cushion_x" in results else np.empty((0, 2, 2))
+    )
     panels = Panels(results.panel_corners.values)
     hull = hull_figure(panels, results.panel_is_cushion.values, chambers)
     templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
@@ -26,7 +28,10 @@ def render(results: xr.Dataset) -> str:
         attrs=results.attrs,
         verdict=found,
         warnings=warnings_of(results),
-        hull=picture(hull, "Steel is grey. The water surfaces under the cushions are blue." if len(chambers) else "The wetted hull."),
+        hull=picture(
+            hull,
+            "Steel is grey. The water surfaces under the cushions are blue." if len(chambers) else "The wetted hull.",
+        ),
         particulars=_particulars(results, panels),
         along=found and plots.stress_along_length(results, found),
         against=found and plots.stress_against_heading(results, found),
@@ -64,7 +69,8 @@ def _method(results: xr.Dataset) -> dict[str, str]:
         "Frequencies": f"{len(omega)}, from {omega[0]:g} to {omega[-1]:g} rad/s",
         "Headings": ", ".join(f"{heading:g}°" for heading in degrees(results.wave_direction)),
         "Lid": f"from {lid[0]:g} rad/s" if len(lid) else "not used",
-        "Solver": "; ".join(np.unique(results.solver_method)) + f"; residuals up to {float(results.solver_residual.max()):.1e}",
+        "Solver": "; ".join(np.unique(results.solver_method))
+        + f"; residuals up to {float(results.solver_residual.max()):.1e}",
         "Program": f"megafloat {results.attrs['megafloat_version']}, on {' and '.join(np.unique(results.backend))}",
     }
 
@@ -76,7 +82,9 @@ def _storm_table(results: xr.Dataset) -> dict[str, Any]:
     columns["Energy in range"] = [f"{v:.0%}" for v in results.energy_in_range.values]
 
     def add(title: str, values: xr.DataArray) -> None:
-        columns[title] = [_plain(float(f"{v:.3g}")) if v >= 1e-3 else "0" for v in values.values.reshape(len(values), -1).max(axis=1)]
+        columns[title] = [
+            _plain(float(f"{v:.3g}")) if v >= 1e-3 else "0" for v in values.values.reshape(len(values), -1).max(axis=1)
+        ]
 
     if "max_deck_stress" in results:
         moment = results.max_vertical_bending_moment
@@ -90,4 +98,7 @@ def _storm_table(results: xr.Dataset) -> dict[str, Any]:
             add(f"{RIGID_MODES[k]} ({'m' if k < 3 else '°'})", results.max_RAO[..., k] * (1 if k < 3 else 180 / np.pi))
     if "max_cushion_pressure" in results:
         add("Cushion (kPa)", results.max_cushion_pressure / 1e3)
-    return {"head": list(columns), "rows": list(zip(results.covered.values, zip(*columns.values(), strict=True), strict=True))}
+    return {
+        "head": list(columns),
+        "rows": list(zip(results.covered.values, zip(*columns.values(), strict=True), strict=True)),
+    }

@@ -32,13 +32,17 @@ def stress_against_heading(results: xr.Dataset, verdict: Verdict) -> Picture:
     headings = degrees(stress.wave_direction)
     ranked = stress.storm.values[np.argsort(-stress.max("wave_direction").values)]
     for storm in ranked[:4]:
-        label = f"Storm {storm}: Hs {float(results.hs.sel(storm=storm)):g} m, Tz {float(results.tz.sel(storm=storm)):g} s"
+        label = (
+            f"Storm {storm}: Hs {float(results.hs.sel(storm=storm)):g} m, Tz {float(results.tz.sel(storm=storm)):g} s"
+        )
         axes.plot(headings, stress.sel(storm=storm), ".-", label=label)
     if len(ranked) > 4:
         others = axes.plot(headings, stress.sel(storm=ranked[4:]).T, color=GREY, linewidth=0.6, zorder=1)
         others[0].set_label("Other storms")
     _finish_stress(axes, verdict, verdict.heading, "Heading (°); 180 is head seas")
-    return picture(figure, f"The largest {verdict.fibre} stress along the hull. Only the marked headings were computed.")
+    return picture(
+        figure, f"The largest {verdict.fibre} stress along the hull. Only the marked headings were computed."
+    )
 
 
 def _some_headings(results: xr.Dataset, verdict: Verdict | None) -> list[int]:
@@ -77,9 +81,17 @@ def transfer_functions(results: xr.Dataset, verdict: Verdict | None) -> list[Pic
         caption = "Section loads for a wave of unit amplitude: the largest along the hull, by heading."
         pictures.append(_transfer([largest(name, "x") for name in SECTION_LOADS], headings, caption))
     motions = [abs(results.RAO.isel(radiating_dof=k)) for k in range(6)]
-    curves = [(RIGID_MODES[k], m, "m/m") if k < 3 else (RIGID_MODES[k], m * 180 / np.pi, "°/m") for k, m in enumerate(motions)]
+    curves = [
+        (RIGID_MODES[k], m, "m/m") if k < 3 else (RIGID_MODES[k], m * 180 / np.pi, "°/m") for k, m in enumerate(motions)
+    ]
     pictures.append(_transfer(curves, headings, "Rigid-body motions for a wave of unit amplitude, by heading."))
-    curves = [largest(*pair) for pair in (("vertical_displacement", "x"), ("cushion_pressure", "cushion")) if pair[0] in results]
+    curves = [
+        largest(*pair)
+        for pair in (("vertical_displacement", "x"), ("cushion_pressure", "cushion"))
+        if pair[0] in results
+    ]
     if curves:
-        pictures.append(_transfer(curves, headings, "The largest along the hull for a wave of unit amplitude, by heading."))
+        pictures.append(
+            _transfer(curves, headings, "The largest along the hull for a wave of unit amplitude, by heading.")
+        )
     return pictures

@@ -16,13 +16,14 @@ class Girder:
         self.section, self.breadth = section, breadth
         self.stations = np.linspace(*span, STRIPS + 1)
         self.mass = section.mass_per_length * (span[1] - span[0])
-        self.centre = self.rotation_centre = np.array([np.mean(span), 0, section.mass_centre])
+        self.centre: Floats = np.array([np.mean(span), 0, section.mass_centre])
+        self.rotation_centre = self.centre
         self.frequencies, self._shapes, self._edges = dry_modes(section, span, modes)
         self._normalise()
-        self.names = RIGID_MODES + self._elastic_names()
+        self.names: tuple[str, ...] = RIGID_MODES + self._elastic_names()
         self.inertia = inertia_matrix(section, self._shapes, self._edges)
-        self.stiffness = np.diag(self.frequencies**2 * self.inertia.diagonal())
-        self.damping = np.diag(2 * damping * self.frequencies * self.inertia.diagonal())
+        self.stiffness: Floats = np.diag(self.frequencies**2 * self.inertia.diagonal())
+        self.damping: Floats = np.diag(2 * damping * self.frequencies * self.inertia.diagonal())
 
     def _normalise(self) -> None:
         corners = [(x, self.breadth / 2, z) for x in self._edges[::-1] for z in (self.section.deck, self.section.keel)]
@@ -50,7 +51,9 @@ class Girder:
     def displacement(self, points: Floats) -> Floats:
         u, v, w, twist, pitch, yaw = self._fields(points, ("u", "v", "w", "twist", "pitch", "yaw"))
         y, z, s = points[:, 1:2], points[:, 2:], self.section
-        return np.stack([u + (z - s.neutral_axis) * pitch - y * yaw, v - (z - s.shear_centre) * twist, w + y * twist], 1)
+        return np.stack(
+            [u + (z - s.neutral_axis) * pitch - y * yaw, v - (z - s.shear_centre) * twist, w + y * twist], 1
+        )
 
     def distortion(self, points: Floats) -> Floats:
         u, pitch, yaw, twist = self._fields(points, ("u", "pitch", "yaw", "twist"), 1)
@@ -72,4 +75,6 @@ class Girder:
 
     def weight_stiffness(self, gravity: float) -> Floats:
         points, masses = self.point_masses()
-        return gravity * np.tensordot(self.displacement(points) * masses[:, None, None], self.slope(points), ([0, 1], [0, 1]))
+        return gravity * np.tensordot(
+            self.displacement(points) * masses[:, None, None], self.slope(points), ([0, 1], [0, 1])
+        )

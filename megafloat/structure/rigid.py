@@ -24,8 +24,9 @@ class RigidBody:
         """``radii`` are the radii of gyration about axes through ``centre``."""
         self.mass, self.centre, self.rotation_centre = mass, centre, rotation_centre
         self._at_centre = self.displacement(centre[None])[0]
-        self.inertia = mass * (self._at_centre.T @ self._at_centre + np.diag([0, 0, 0, *radii**2]))
-        self.stiffness = self.damping = np.zeros((6, 6))
+        self.inertia: Floats = mass * (self._at_centre.T @ self._at_centre + np.diag([0, 0, 0, *radii**2]))
+        self.stiffness: Floats = np.zeros((6, 6))
+        self.damping: Floats = np.zeros((6, 6))
 
     def displacement(self, points: Floats) -> Floats:
         return rigid_displacement(points, self.rotation_centre)

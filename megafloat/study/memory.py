@@ -20,10 +20,13 @@ def parse_size(size: str | int) -> int:
     return int(float(match[1]) * (1024 if match[3] else 1000) ** _UNITS[match[2]])
 
 
-def solver_budget(backend: Backend, limit: int | None, reserved: int) -> int:
+def solver_budget(backend: Backend, limit: int | None, reserved: int = 0) -> int:
     """What the solver may take: most of what is free, and no more than keeps this process under ``limit``.
 
-    ``reserved`` is for what the process will need besides.
+    ``reserved`` is for what the process will need besides. On a GPU the limit is on the device's memory.
     """
+    if backend.on_device:
+        free = int(0.8 * backend.free_memory())
+        return free if limit is None else min(free, limit)
     free = int(0.85 * backend.free_memory()) - reserved
     return free if limit is None else min(free, limit - psutil.Process().memory_info().rss - reserved)

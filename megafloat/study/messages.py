@@ -41,7 +41,9 @@ def schema_message(error: ValidationError, schema: type[BaseModel], text: str) -
     if kind == "extra_forbidden":
         problem = _unknown_key(schema, location)
     elif kind == "missing":
-        problem = "the list is too short. Add this value." if isinstance(location[-1], int) else "it is missing. Add it."
+        problem = (
+            "the list is too short. Add this value." if isinstance(location[-1], int) else "it is missing. Add it."
+        )
     elif kind == "value_error":
         problem = f"{first['ctx']['error']}."
     elif kind == "too_long":

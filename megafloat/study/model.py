@@ -27,7 +27,9 @@ def build_hull(case: Case) -> Hull:
 def build_floater(case: Case, hull: Hull) -> Floater:
     tables = case.tables
     water = Water(tables.water.density, tables.water.gravity)
-    structure = _girder(tables.beam, hull, water) if tables.beam else _rigid(tables.mass or MassTable(), hull, water)
+    structure = (
+        _girder(tables.beam, hull, water) if tables.beam else _rigid(tables.mass or MassTable(), hull, water)
+    )
     return assemble_floater(hull, structure, water, Air(tables.air.pressure, tables.air.surface_loss))
 
 

@@ -88,7 +88,9 @@ def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr
     if hull.chambers:
         bounds = np.array([chamber.roof.bounds[:, :2] for chamber in hull.chambers])
         results = results.assign_coords(cushion=np.arange(len(bounds)))
-        results = results.assign(cushion_x=(("cushion", "limit"), bounds[..., 0]), cushion_y=(("cushion", "limit"), bounds[..., 1]))
+        results = results.assign(
+            cushion_x=(("cushion", "limit"), bounds[..., 0]), cushion_y=(("cushion", "limit"), bounds[..., 1])
+        )
     return _with_girder(results, structure) if isinstance(structure, Girder) else results
 
 
@@ -129,7 +131,9 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
     except (OSError, ValueError, KeyError) as error:
         raise InputError(f"{file}: this is not a megafloat result, or it is damaged. Run the case again.") from error
     if found > FORMAT_VERSION:
-        raise InputError(f"{file}: its format is version {found}, and this megafloat reads up to {FORMAT_VERSION}. Upgrade it.")
+        raise InputError(
+            f"{file}: its format is version {found}, and this megafloat reads up to {FORMAT_VERSION}. Upgrade it."
+        )
     for name, values in list(stored.data_vars.items()):
         if "complex" in values.dims:
             stored[name] = (values.dims[1:], values.values[0] + 1j * values.values[1], values.attrs)

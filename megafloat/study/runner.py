@@ -1,27 +1,31 @@
 """Take a case to its results."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
+from megafloat.backends.cuda import CudaBackend
 from megafloat.backends.host import free_host_memory
-from megafloat.backends.select import select_backend
 from megafloat.design.assessment import with_storms
 from megafloat.design.cautions import floater_warnings, result_warnings, storm_warnings
 from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
-from megafloat.hydro.potentials import Method
 from megafloat.sea.spectra import PiersonMoskowitz
 from megafloat.study.case import Case
-from megafloat.study.memory import solver_budget
+from megafloat.study.doctor import check_name
 from megafloat.study.model import build_floater, build_hull
 from megafloat.study.progress import Progress
 from megafloat.study.results import collect, result_bytes
 from megafloat.study.store import Store, fingerprint
 from megafloat.study.sweep import Problem, Record, Sweep
+
+MAX_WORKERS = 512
 
 
 @dataclass(frozen=True)
@@ -30,12 +34,30 @@ class Options:
     memory: int | None = None
     output: Path | None = None
     overwrite: bool = False
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        check_name(self.backend)
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError("--workers starts a cluster and --scheduler joins one. Give only one of them.")
+        if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"--workers: give a number from 1 to {MAX_WORKERS}.")
+        if self.on_cluster and not find_spec("distributed"):
+            raise InputError(
+                '--workers and --scheduler need Dask. Run pip install ".[cluster]" in megafloat\'s folder.'
+            )
+
+    @property
+    def on_cluster(self) -> bool:
+        return self.workers is not None or self.scheduler is not None
 
 
 def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
     tables = case.tables
     frequencies, headings = tables.waves.frequencies, np.radians(tables.waves.headings)
-    backend = select_backend(options.backend)
+    if options.backend == "cuda" and not options.scheduler:
+        CudaBackend()  # without a GPU, stop before any work
     hull = build_hull(case)
     size = " × ".join(f"{side:.4g}" for side in np.ptp(hull.panels.bounds, axis=0))
     progress.say(f"{case.title}: {size} m, displacing {hull.volume:.4g} m³, in {len(hull.panels):,} panels")
@@ -57,11 +79,9 @@ def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
         progress.advance()
 
     if pending:
-        progress.say(f"Back end: {backend.description}")
-        memory = solver_budget(backend, options.memory, reserved)
-        method = Method(backend, memory, tables.solver.tolerance, tables.solver.operator, tables.solver.symmetry)
+        problem = Problem(floater, headings, max(pending), tables.solver, options.backend, options.memory, reserved)
         with progress.counting(len(pending)):
-            Sweep(Problem(floater, headings, tables.solver.lid, max(pending)), method).run(pending, keep, progress.say)
+            _sweep(problem, pending, options, keep, progress)
 
     results = collect(case, floater, records).assign_attrs(fingerprint=key)
     warnings = [*floater_warnings(floater, np.array(frequencies)), *result_warnings(results)]
@@ -72,6 +92,23 @@ def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
     if tables.check:
         results.attrs["allowable_stress"] = tables.check.allowable_stress
     return results.assign_attrs(warnings=json.dumps(warnings))
+
+
+def _sweep(
+    problem: Problem,
+    frequencies: list[float],
+    options: Options,
+    keep: Callable[[float, Record], None],
+    progress: Progress,
+) -> None:
+    if not options.on_cluster:
+        Sweep(problem, progress.say).run(frequencies, keep)
+        return
+    from megafloat.study.cluster import local_cluster, run_on_cluster
+
+    workers = options.workers and min(options.workers, len(frequencies))
+    with local_cluster(workers, options.backend) if workers else nullcontext(str(options.scheduler)) as address:
+        run_on_cluster(address, replace(problem, reserved=0), frequencies, keep, progress.say)
 
 
 def _room_for_results(case: Case, floater: Floater, limit: int | None) -> int:

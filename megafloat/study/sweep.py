@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from megafloat.hydro.irregular import LID_FROM, bounding_box_resonance, lowest_r
 from megafloat.hydro.potentials import Method, PotentialSolver, plan_potentials
 from megafloat.hydro.response import respond
 from megafloat.linalg.solver import Solver
+from megafloat.study.doctor import select_backend
+from megafloat.study.memory import solver_budget
+from megafloat.study.schema import SolverTable
 
 Record: TypeAlias = dict[str, np.ndarray]
 """The results of one frequency."""
@@ -27,20 +30,33 @@ class Problem:
     floater: Floater
     headings: Floats
     """In radians."""
-    lid: Literal["auto", True, False]
     highest: float
     """The highest frequency that will be asked for."""
+    settings: SolverTable
+    backend: str
+    memory: int | None
+    """The user's limit, for each process."""
+    reserved: int = 0
+    """The bytes that the results will take in the process that solves."""
 
 
 class Sweep:
-    def __init__(self, problem: Problem, method: Method) -> None:
-        self.problem, self.method = problem, method
+    def __init__(
+        self, problem: Problem, say: Callable[[str], None], threads: int | None = None, memory: int | None = None
+    ) -> None:
+        """``threads`` and ``memory`` are this process's share of the machine, where it is not all of it."""
+        backend, settings = select_backend(problem.backend, say, threads), problem.settings
+        say(f"Back end: {backend.description}")
+        limits = [limit for limit in (problem.memory, None if backend.on_device else memory) if limit is not None]
+        budget = solver_budget(backend, min(limits, default=None), problem.reserved)
+        self.problem, self._say = problem, say
+        self.method = Method(backend, budget, settings.tolerance, settings.operator, settings.symmetry)
         self.lid_from = self._lid_from()
         self._solver: tuple[bool, PotentialSolver] | None = None
 
     def _lid_from(self) -> float:
         """The frequency from which on the lid is used."""
-        floater, lid = self.problem.floater, self.problem.lid
+        floater, lid = self.problem.floater, self.problem.settings.lid
         if lid is False or not len(floater.hull.lid):
             return np.inf
         if lid is True:
@@ -68,7 +84,7 @@ class Sweep:
             raise SolverError(f"At {omega:g} rad/s: {error}") from None
         return record | {"lid": np.array(omega >= self.lid_from), "backend": np.array(self.method.backend.name)}
 
-    def run(self, frequencies: Sequence[float], keep: Callable[[float, Record], None], say: Callable[[str], None]) -> None:
+    def run(self, frequencies: Sequence[float], keep: Callable[[float, Record], None]) -> None:
         """Hand each result to ``keep`` as it is finished. The lid's frequencies, which need most memory, go first."""
         for with_lid in (True, False):
             group = [omega for omega in frequencies if (omega >= self.lid_from) == with_lid]
@@ -77,7 +93,7 @@ class Sweep:
             plan = self.solver(group[0]).solver.plan
             at_once = min(self.method.backend.threads, len(group), self.method.memory // plan.memory)
             at_once = at_once if plan.memory < _SMALL else 1
-            say(
+            self._say(
                 f"{len(group)} frequencies {'with' if with_lid else 'without'} a lid: {plan.name}, "
                 f"{plan.sector.classes} × {len(plan.sector):,} unknowns, about {at_once * plan.memory / 1e9:.2g} GB"
             )

@@ -12,6 +12,7 @@ from megafloat.text import read_text
 
 MAX_TABLE_BYTES = 10_000_000
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
+_COMMENT = re.compile(r"\s*#+(\s|[A-Za-z][a-z])")  # but not a spreadsheet's #N/A, #DIV/0! or ####
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def _rows(
     rows: list[tuple[int, dict[str, float]]] = []
     for number, line in lines:
         cells = _cells(line, delimiter)
-        if not any(cells) or line.lstrip().startswith("#"):
+        if not any(cells) or _COMMENT.match(line):
             continue
         if any(cells[width:]):
             raise InputError(
@@ -85,7 +86,7 @@ def _rows(
                 "If the commas are decimal marks, separate the cells with semicolons."
             )
         values = {key: cells[i].lstrip("'") if i < len(cells) else "" for key, i in columns.items()}
-        if not rows and all(value.strip("()[] ").lower() in wanted[key].units for key, value in values.items()):
+        if not rows and all(value.strip("()[] ").lower() in (*wanted[key].units, "-") for key, value in values.items()):
             continue
         for key, value in values.items():
             if not _NUMBER.fullmatch(value):

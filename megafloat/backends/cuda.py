@@ -1,0 +1,126 @@
+"""The same kernels on an NVIDIA GPU, through CuPy. The matrices and the solve stay on the device."""
+
+import os
+import warnings
+from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from megafloat.arrays import Array
+from megafloat.backends import cuda_source
+from megafloat.backends.base import Influence, Kernel
+from megafloat.backends.tables import panel_table, settings_table
+from megafloat.errors import InputError
+from megafloat.mesh.sector import Sector
+
+INSTALL = 'pip install ".[cuda13]" in megafloat\'s folder (".[cuda12]" for a CUDA 12 driver)'
+
+
+def _cupy_with_devices() -> tuple[ModuleType, int]:
+    try:
+        cupy = import_module("cupy")
+    except ImportError:
+        raise InputError(f"The cuda back end needs CuPy. Run {INSTALL}, or use --backend cpu.") from None
+    try:
+        count, reason = cupy.cuda.runtime.getDeviceCount(), "no device"
+    except (RuntimeError, OSError) as error:
+        count, reason = 0, str(error).partition("\n")[0]
+    if not count:
+        raise InputError(f"CuPy finds no GPU ({reason}). Check the driver with nvidia-smi, or use --backend cpu.")
+    return cupy, count
+
+
+def visible_devices() -> list[str]:
+    """For each GPU, the value of CUDA_VISIBLE_DEVICES that selects it alone."""
+    try:
+        count = _cupy_with_devices()[1]
+    except InputError:
+        return []
+    listed = os.environ.get("CUDA_VISIBLE_DEVICES")
+    return [name.strip() for name in listed.split(",")][:count] if listed else [str(k) for k in range(count)]
+
+
+class CudaBackend:
+    name = "cuda"
+    dtype: type[np.complexfloating[Any, Any]] = np.complex64
+    on_device = True
+    tile_entries = 2**24
+    threads = 1
+    # Assumed, not measured. Only their ratio steers the choice of solver.
+    fill_rate = 5e9
+    flop_rate = 4e12
+
+    def __init__(self) -> None:
+        self.xp = cupy = _cupy_with_devices()[0]
+        if os.environ.get("CUPY_TF32", "0") not in ("", "0"):
+            raise InputError(
+                "CUPY_TF32 is set, which leaves products only three digits. Unset it, or use --backend cpu."
+            )
+        device = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.runtime.getDevice())
+        self.description = f"cuda ({device['name'].decode()}, {device['totalGlobalMem'] / 1e9:.0f} GB)"
+        self._fill = cupy.RawKernel(cuda_source.source(), "fill", options=cuda_source.OPTIONS)
+
+    @cached_property
+    def _linalg(self) -> ModuleType:
+        """Importing this loads cuBLAS, which may be missing. The trial problem meets that first, and explains it."""
+        return import_module("cupyx.scipy.linalg")
+
+    def upload(self, sector: Sector) -> tuple[Array, bool, bool]:
+        return (
+            self.xp.asarray(np.ascontiguousarray(panel_table(sector)[:, : len(sector)])),
+            sector.mirror_x,
+            sector.mirror_y,
+        )
+
+    def influence(self, geometry: tuple[Array, bool, bool], kernel: Kernel) -> Influence:
+        table, mirror_x, mirror_y = geometry
+        settings = self.xp.asarray(settings_table(kernel))
+        shared = (table, np.int64(table.shape[1]), settings, np.int32(mirror_x), np.int32(mirror_y))
+
+        # CuPy checks nothing about a kernel's arguments and ignores strides, so both are done here.
+        def fill(row: int, column: int, a: Array, s: Array | None) -> None:
+            classes, rows, columns = a.shape
+            if min(row, column) < 0 or max(row + rows, column + columns) > table.shape[1]:
+                raise ValueError("the block lies outside the panel table")
+            if classes != (1 + mirror_x) * (1 + mirror_y) or (s is not None and s.shape != a.shape):
+                raise ValueError("a and s need one matrix each for each symmetry class")
+            if rows and columns:
+                block = tuple(np.int64(value) for value in (row, rows, column, columns))
+                outputs = (*_strided(a), *_strided(a if s is None else s), np.int32(s is not None))
+                tiles = -(-rows // cuda_source.TILE) * -(-columns // cuda_source.TILE)
+                self._fill((tiles,), cuda_source.BLOCK, (*shared, *block, *outputs))
+
+        return fill
+
+    def to_host(self, array: Array) -> np.ndarray:
+        return self.xp.asnumpy(array)
+
+    def fft(self, array: Array, length: int) -> Array:
+        return self.xp.fft.fft(array, length, axis=0)
+
+    def ifft(self, array: Array) -> Array:
+        return self.xp.fft.ifft(array, axis=0)
+
+    def lu_factor(self, matrix: Array) -> Any:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # the residual shows a singular matrix
+            return self._linalg.lu_factor(matrix, check_finite=False)
+
+    def lu_solve(self, factors: Any, rhs: Array) -> Array:
+        return self._linalg.lu_solve(factors, rhs, check_finite=False)
+
+    def free_memory(self) -> int:
+        """The pool keeps the blocks that CuPy has freed, and the driver counts those as taken."""
+        return int(self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes())
+
+    def shared_between(self, solves: int) -> AbstractContextManager[None]:
+        return nullcontext()
+
+
+def _strided(matrices: Array) -> tuple[Array, np.int64, np.int64]:
+    if matrices.dtype != np.complex64 or (matrices.shape[2] > 1 and matrices.strides[2] != 8):
+        raise ValueError("the matrices must be complex64, with contiguous rows")
+    return matrices, np.int64(matrices.strides[0] // 8), np.int64(matrices.strides[1] // 8)
