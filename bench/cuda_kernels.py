@@ -19,7 +19,7 @@ extern "C" __global__ void probe(const float* table, const float* settings, mega
     using namespace megafloat;
     const Panel<float> panel = {table + threadIdx.x, 32};
     const Point point = centroid(table + 4096, 32);
-    out[threadIdx.x] = entry(singular_part(point, panel, settings), wave_part(point, panel, settings), panel, settings);
+    out[threadIdx.x] = influence<true>(point, panel, settings);
 }
 """
 PATHS = {"νR < 4": {"axial", "shallow"}, "νR < 40": {"!axial", "middle"}, "beyond": {"!axial", "!middle"}}

@@ -69,6 +69,16 @@ template <class Real> MF_INLINE Real q1_fit(Real t) {
     return horner(t, 3.74999357e-01f, -1.02177405e-01f, 2.43297129e-01f, -7.28100165e-01f);
 }
 
+// K0(x) exp(x) sqrt(2x/pi), t = 1/x; error 8e-07
+template <class Real> MF_INLINE Real k0_fit(Real t) {
+    return horner(t, 9.99999229e-01f, -1.24906428e-01f, 6.83869023e-02f, -5.74439031e-02f, 4.21645198e-02f, -1.56800288e-02f);
+}
+
+// the same of K1; error 1e-06
+template <class Real> MF_INLINE Real k1_fit(Real t) {
+    return horner(t, 1.00000098e+00f, 3.74881178e-01f, -1.14753041e-01f, 8.27103122e-02f, -5.74453764e-02f, 2.08842864e-02f);
+}
+
 // P exp(-Y), s = X^2/8 - 1, t = Y/2 - 1; error 2e-07
 template <class Real> MF_INLINE Sloped<Real> inner_fit(Real s, Real t) {
     Sloped<Real> f = {horner(t, 1.66978293e-06f, -3.03633909e-06f, 2.93971152e-06f, -2.40144577e-06f, 1.10199661e-06f), Real{}};

@@ -15,11 +15,17 @@ MF_STAGE singular_stage(Point point, Panel<Pack> first, int packs, const float* 
     for (int k = 0; k < packs; ++k) out[k] = singular_part(point, first.shifted(k * lanes), settings);
 }
 
+MF_STAGE seabed_stage(Point point, Panel<Pack> first, int packs, const float* __restrict settings,
+                      Layers<Pack>* __restrict out) {
+    for (int k = 0; k < packs; ++k) out[k] = out[k] + seabed_part(point, first.shifted(k * lanes), settings);
+}
+
+template <bool deep>
 MF_STAGE wave_stage(Point point, Panel<Pack> first, int packs, const float* __restrict settings,
                     const Layers<Pack>* __restrict singular, Entry<Pack> (*__restrict out)[4], int image) {
     for (int k = 0; k < packs; ++k) {
         const Panel<Pack> panel = first.shifted(k * lanes);
-        out[k][image] = entry(singular[k], wave_part(point, panel, settings), panel, settings);
+        out[k][image] = entry(singular[k], wave_part<deep>(point, panel, settings), panel, settings);
     }
 }
 
@@ -33,6 +39,7 @@ MF_INLINE void store(float* matrix, long long index, Complex<Pack> value, long l
 void fill_rows(const Block& shared, long long first_row, long long end_row) {
     const Block block = shared;
     const int classes = symmetry_classes(block.mirror_x, block.mirror_y);
+    const bool deep = block.settings[DEPTH] == 0.0f;
     Layers<Pack> singular[pass_packs];
     Entry<Pack> entries[pass_packs][4];
     for (long long pass = 0; pass < block.columns; pass += pass_columns) {
@@ -44,7 +51,8 @@ void fill_rows(const Block& shared, long long first_row, long long end_row) {
             for (int image = 0; image < classes; ++image) {
                 const Point seen = mirror_image(point, image, block.mirror_y);
                 singular_stage(seen, first, packs, block.settings, singular);
-                wave_stage(seen, first, packs, block.settings, singular, entries, image);
+                if (!deep) seabed_stage(seen, first, packs, block.settings, singular);
+                (deep ? wave_stage<true> : wave_stage<false>)(seen, first, packs, block.settings, singular, entries, image);
             }
             for (int k = 0; k < packs; ++k) {
                 images_to_classes(entries[k], classes);

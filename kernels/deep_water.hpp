@@ -95,19 +95,32 @@ template <class Real> MF_INLINE WaveTerm<Real> off_axis(Real xx, Real y, Real in
             {damping * wave.radial.re + local.slope, damping * wave.radial.im}};
 }
 
-// `depth` is -(z + zeta), and `inverse_d` is 1/d.
-template <class Real>
-MF_INLINE WaveTerm<Real> deep_water(const Separation<Real>& apart, Real depth, Real inverse_d, const float* settings) {
-    const float nu = settings[NU];
+// A part of -4 pi G, its derivative in R divided by R, and its derivative in the source's height.
+template <class Real> struct Waves {
+    Complex<Real> value, radial, vertical;
+};
+
+template <class Real> MF_INLINE Waves<Real> operator+(Waves<Real> a, Waves<Real> b) {
+    return {a.value + b.value, a.radial + b.radial, a.vertical + b.vertical};
+}
+template <class Mask, class Real> MF_INLINE Waves<Real> choose(Mask mask, Waves<Real> a, Waves<Real> b) {
+    return {choose(mask, a.value, b.value), choose(mask, a.radial, b.radial), choose(mask, a.vertical, b.vertical)};
+}
+
+// 2 nu W, for a point at height z and a source at height zeta.
+template <class Real> MF_INLINE Waves<Real> deep_water(const Separation<Real>& apart, float z, Real zeta, const float* settings) {
+    const float nu = settings[NU], inverse_nu = settings[INVERSE_NU];
+    const Real depth = -z - zeta, inverse_d = inverse_root(apart.squared + depth * depth) * inverse_nu;
     const Real xx = apart.squared * (nu * nu), y = depth * nu, damping = decay(y);
     const auto axial = larger(xx, 0.4f * y) < 16.0f;  // X < 4 and Y < 40
     WaveTerm<Real> w{};
     if (any(axial)) w = near_axis(xx, y, inverse_d, damping);
     if (any(!axial)) {
-        const Real inverse_x = apart.inverse_length * settings[INVERSE_NU];
-        w = choose(axial, w, off_axis(xx, y, inverse_d, damping, inverse_x, apart.turns(settings)));
+        const Real inverse_x = apart.inverse_length * inverse_nu;
+        w = choose(axial, w, off_axis(xx, y, inverse_d, damping, inverse_x, apart.turns(settings + NU_TURNS)));
     }
-    return w;
+    return {w.value * constant<Real>(2.0f * nu), w.radial * constant<Real>(2.0f * nu * nu * nu),
+            Complex<Real>{w.rise, w.value.im} * constant<Real>(2.0f * nu * nu)};
 }
 
 }  // namespace MF_NAMESPACE

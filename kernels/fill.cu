@@ -4,6 +4,13 @@
 
 constexpr int TILE_COLUMNS = 32, TILE_ROWS = 32, BLOCK_ROWS = 4;
 
+template <bool deep>
+MF_INLINE megafloat::Entry<float> influence(megafloat::Point point, megafloat::Panel<float> panel, const float* settings) {
+    megafloat::Layers<float> singular = singular_part(point, panel, settings);
+    if (!deep) singular = singular + seabed_part(point, panel, settings);
+    return entry(singular, megafloat::wave_part<deep>(point, panel, settings), panel, settings);
+}
+
 // The tiles are numbered along one grid axis, row by row, since the other axes stop at 65,535.
 extern "C" __global__ void __launch_bounds__(TILE_COLUMNS * BLOCK_ROWS)
 fill(const float* panels, long long stride, const float* settings, int mirror_x, int mirror_y,
@@ -36,8 +43,8 @@ fill(const float* panels, long long stride, const float* settings, int mirror_x,
 #pragma unroll 1
         for (int image = 0; image < classes; ++image) {
             const Point point = mirror_image(centroid(points + k, TILE_ROWS), image, mirror_y);
-            const Entry<float> one = entry(singular_part(point, panel, settings), wave_part(point, panel, settings),
-                                           panel, settings);
+            const Entry<float> one = settings[DEPTH] == 0.0f ? influence<true>(point, panel, settings)
+                                                             : influence<false>(point, panel, settings);
 #pragma unroll
             for (int c = 0; c < 4; ++c)  // a fixed index keeps the entries in registers
                 if (c == image) entries[c] = one;

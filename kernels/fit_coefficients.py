@@ -100,6 +100,10 @@ def hankel_amplitude(order: int, t: Floats) -> NDArray[np.complex128]:
     return special.hankel1e(order, x) * np.sqrt(np.pi * x / 2) * np.exp(0.25j * np.pi * (2 * order + 1))
 
 
+def scaled_k(order: int, t: Floats) -> Floats:
+    return special.kve(order, 1 / t) * np.sqrt(2 / (np.pi * t))
+
+
 def of_root(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
     return lambda t: function(np.sqrt(t))
 
@@ -120,6 +124,8 @@ def header() -> str:
         curve("q0_fit", "X Q0", lambda t: hankel_amplitude(0, t).imag / np.sqrt(t), 0, top, 3),
         curve("p1_fit", "P1", lambda t: hankel_amplitude(1, t).real, 0, top, 3),
         curve("q1_fit", "X Q1", lambda t: hankel_amplitude(1, t).imag / np.sqrt(t), 0, top, 3),
+        curve("k0_fit", "K0(x) exp(x) sqrt(2x/pi), t = 1/x", lambda t: scaled_k(0, t), 0, 0.65, 5),
+        curve("k1_fit", "the same of K1", lambda t: scaled_k(1, t), 0, 0.65, 5),
         surface("inner_fit", "P exp(-Y), s = X^2/8 - 1, t = Y/2 - 1", inner, [10, 10, 9, 8, 7, 6, 4]),
         surface("below_fit", "Y^2 (F + 1/d), s = X^2/8 - 1, t = (80/Y - 11)/9", below, [15, 13, 12, 10, 8, 7, 5, 4, 2]),
     ]

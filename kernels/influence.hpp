@@ -1,7 +1,7 @@
 // One entry of the matrices A and S. docs/theory.md states the integration rule, which the reference back end shares.
 // The two parts are integrals over a panel of -4 pi G and of its normal derivative.
 #pragma once
-#include "deep_water.hpp"
+#include "finite_depth.hpp"
 #include "rankine.hpp"
 
 namespace MF_NAMESPACE {
@@ -46,16 +46,23 @@ template <class Real> MF_INLINE Layers<Real> singular_part(Point point, Panel<Re
     return {source.single + settings[IMAGE_SIGN] * image.single, source.dipole + settings[IMAGE_SIGN] * image.dipole + missed};
 }
 
-// The wave term at the centroid, times the area.
-template <class Real> MF_INLINE Layers<Complex<Real>> wave_part(Point point, Panel<Real> panel, const float* settings) {
-    const float nu = settings[NU];
-    if (nu == 0.0f) return {};
+// The source's image in the sea bed.
+template <class Real> MF_INLINE Layers<Real> seabed_part(Point point, Panel<Real> panel, const float* settings) {
     const Separation<Real> apart(point, panel);
-    const Real depth = -point.z - panel[Z], inverse_d = inverse_root(apart.squared + depth * depth) * settings[INVERSE_NU];
-    const WaveTerm<Real> w = deep_water(apart, depth, inverse_d, settings);
-    const Vector<Real> normal = panel.vector(NORMAL);
-    const Real weight = 2.0f * nu * panel[AREA], outward = -nu * (apart.x * normal.x + apart.y * normal.y);
-    return {w.value * weight, (w.radial * outward + Complex<Real>{w.rise, w.value.im} * normal.z) * (weight * nu)};
+    const Vector<Real> below = {apart.x, apart.y, -(point.z + settings[DEPTH]) - (panel[Z] + settings[DEPTH])};
+    const Real squared = apart.squared + below.z * below.z;
+    const Layers<Real> far = expansion(panel, below, inverse_root(squared));
+    const auto near = squared < near_radii_squared * panel[RADIUS_SQUARED];
+    return any(near) ? choose(near, exact(panel, below), far) : far;
+}
+
+// The wave term at the centroid, times the area.
+template <bool deep, class Real> MF_INLINE Layers<Complex<Real>> wave_part(Point point, Panel<Real> panel, const float* settings) {
+    if (deep && settings[NU] == 0.0f) return {};
+    const Separation<Real> apart(point, panel);
+    const Waves<Real> w = deep ? deep_water(apart, point.z, panel[Z], settings) : finite_depth(apart, point.z, panel[Z], settings);
+    const Vector<Real> area = panel.vector(NORMAL) * panel[AREA];
+    return {w.value * panel[AREA], w.vertical * area.z - w.radial * (apart.x * area.x + apart.y * area.y)};
 }
 
 template <class Real> struct Entry {

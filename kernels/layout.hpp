@@ -18,15 +18,23 @@ enum Field {
     FIELDS = CORNERS + 12
 };
 
+constexpr int EVANESCENT_MODES = 4, FIT_SIZE = 2 + 2 * 16 * 16;
+
 // The numbers that change with the frequency.
 enum Setting {
-    NU,                     // omega^2 / g; 0 leaves the wave term out
+    NU,                       // omega^2 / g; 0 leaves the deep-water wave term out
     INVERSE_NU,
-    TURNS_HIGH, TURNS_LOW,  // waves in one metre, in two parts
-    IMAGE_SIGN,             // of 1/r'
-    CUSHION_RE, CUSHION_IM, // the factor of S in a cushion's column of A
-    LID,                    // and in a lid's
-    SETTINGS
+    NU_TURNS,                 // nu / (2 pi), in two parts
+    IMAGE_SIGN = NU_TURNS + 2,  // of 1/r'
+    CUSHION_RE, CUSHION_IM,   // the factor of S in a cushion's column of A
+    LID,                      // and in a lid's
+    DEPTH,                    // 0 for deep water, which needs none of the rest; backends/seabed.py explains them
+    WAVENUMBER, INVERSE_WAVENUMBER, WAVENUMBER_TURNS,
+    AMPLITUDE = WAVENUMBER_TURNS + 2,
+    EVANESCENT,
+    R_SCALE = EVANESCENT + 3 * EVANESCENT_MODES, SUM_SCALE, DIFFERENCE_SCALE,
+    SUM_FIT, DIFFERENCE_FIT = SUM_FIT + FIT_SIZE,
+    SETTINGS = DIFFERENCE_FIT + FIT_SIZE
 };
 
 // One block of the matrices: which entries, and where they go. Strides count complex numbers.

@@ -40,11 +40,11 @@ template <class Real> struct Separation {
 
     // The length in wavelengths, less a whole number. A plain product would lose 3e-4 rad a thousand radians away,
     // so the rounding errors of the length and of the product are recovered and added.
-    MF_INLINE Real turns(const float* settings) const {
-        const Real rounded = length * length, per_metre = constant<Real>(settings[TURNS_HIGH]);
+    MF_INLINE Real turns(const float* per_metre_parts) const {
+        const Real rounded = length * length, per_metre = constant<Real>(per_metre_parts[0]);
         const Real missed = fused(y_high, y_high, fused(x_high, x_high, -rounded)) - fused(length, length, -rounded);
         const Real length_low = (0.5f * missed + x_high * x_low + y_high * y_low) * inverse_length;
-        return fused(length, per_metre, -nearest(length * per_metre)) + length * settings[TURNS_LOW] +
+        return fused(length, per_metre, -nearest(length * per_metre)) + length * per_metre_parts[1] +
                length_low * per_metre;
     }
 };

@@ -57,7 +57,8 @@ template <class Real> struct Edge {
     }
 };
 
-// Exact, edge by edge. In the panel's own plane the dipole is its principal value, zero.
+// Exact, edge by edge. In the panel's own plane the dipole is its principal value, zero. That plane is given a
+// little thickness, so that where two bodies touch, rounding does not decide on which side a point is.
 template <class Real> MF_RARE Layers<Real> exact(Panel<Real> panel, Vector<Real> offset) {
     const Vector<Real> normal = panel.vector(NORMAL);
     const Real height = dot(offset, normal), clearance = magnitude(height);
@@ -69,7 +70,8 @@ template <class Real> MF_RARE Layers<Real> exact(Panel<Real> panel, Vector<Real>
         edges += inside * edge.integral;
         solid += edge.solid_angle(inside, clearance, clearance);
     }
-    return {edges - clearance * solid, choose(height > 0.0f, solid, choose(height < 0.0f, -solid, Real{}))};
+    const auto off_plane = height * height * panel[RADIUS_SQUARED] > 1e-8f * panel[AREA] * panel[AREA];
+    return {edges - clearance * solid, choose(off_plane, choose(height > 0.0f, solid, -solid), Real{})};
 }
 
 // What the one-point rule misses of phi = log(r + Z), where Z is the depth below a point that is above the water.

@@ -1,12 +1,12 @@
-"""Names for array types."""
+"""Names for array types. NumPy's stubs cannot follow a float's precision through arithmetic, so those are left open."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.floating[Any]]
-Complexes: TypeAlias = NDArray[np.inexact[Any]]
+Floats: TypeAlias = NDArray[Any]
+Complexes: TypeAlias = NDArray[Any]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 Array: TypeAlias = Any

@@ -69,6 +69,39 @@ def run(
 
 
 @app.command()
+def check(
+    target: Annotated[
+        str, typer.Argument(metavar="CASE_OR_MESH", help="A case file, an example's name, or a mesh file.")
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
+    picture: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the mesh into a PNG file.")] = None,
+    memory: Annotated[str | None, typer.Option(metavar="SIZE", help="Estimate within this much memory.")] = None,
+    scale: Annotated[float | None, typer.Option(help="For a mesh: as hull.scale.")] = None,
+    offset: Annotated[
+        tuple[float, float, float] | None, typer.Option(metavar="X Y Z", help="For a mesh: as hull.offset.")
+    ] = None,
+    mirror: Annotated[str | None, typer.Option(metavar="x|y|xy", help="For a mesh: as hull.mirror.")] = None,
+) -> None:
+    """Show the size, hydrostatics, repairs, and an estimate of time and memory. Solves no frequency."""
+    import json
+
+    from megafloat.study import inspection
+
+    keys = {"scale": scale, "offset": offset, "mirror": mirror}
+    findings, hull = inspection.inspect(
+        Path(target), memory, {key: value for key, value in keys.items() if value is not None}
+    )
+    if picture:
+        from megafloat.report.hull import hull_png
+        from megafloat.study.store import write_atomically
+
+        if picture.suffix.lower() != ".png":
+            raise InputError(f"--picture: {picture} would be a PNG file. End its name with .png.")
+        write_atomically(picture, hull_png(hull))
+    print(json.dumps(findings, indent=1) if as_json else inspection.as_text(findings))
+
+
+@app.command()
 def examples(name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The one to print.")] = None) -> None:
     """List the examples, or print one to start from."""
     if name is None:

@@ -24,17 +24,28 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from error
 
 
+def _encoding(data: bytes) -> str:
+    head = data[:400]
+    marked = [name for mark, name in _MARKS if data.startswith(mark)]
+    unmarked = [
+        name for half, name in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")) if half.count(0) > len(head) / 4
+    ]
+    encoding = [*marked, *unmarked, "utf-8-sig"][0]
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return "cp1252"
+    return encoding
+
+
+def is_guessed(data: bytes) -> bool:
+    """Whether the file is in some code page, which nothing in it names."""
+    return _encoding(data) == "cp1252"
+
+
 def decode(data: bytes, path: Path) -> str:
     """UTF-8, UTF-16 or UTF-32, or else Windows-1252, with any line ends."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:400]
-    for zeros, name in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if not encoding and zeros.count(0) > len(head) / 4:
-            encoding = name
-    try:
-        text = data.decode(encoding or "utf-8-sig")
-    except UnicodeError:
-        text = data.decode("cp1252", errors="replace")
+    text = data.decode(_encoding(data), errors="replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as plain text.")
@@ -43,3 +54,8 @@ def decode(data: bytes, path: Path) -> str:
 
 def read_text(path: Path, limit: int) -> str:
     return decode(read_bytes(path, limit), path)
+
+
+def beside(path: Path, name: str) -> Path:
+    """A file that another one names, perhaps in the manner of Windows."""
+    return path.parent / name.replace("\\", "/").replace("\0", "")

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from megafloat.hydro.sections import SECTION_LOADS
+from megafloat.mesh.panels import Panels, join
 from megafloat.mesh.sector import find_sector
 
 ROOT = Path(__file__).parents[1]
@@ -95,6 +96,26 @@ def matrices(backend, panels, kernel, surface=None, symmetry=False):
     a, s = (backend.xp.empty((sector.classes, len(sector), len(sector)), backend.dtype) for _ in range(2))
     backend.influence(backend.upload(sector), kernel)(0, 0, a, s)
     return backend.to_host(a), backend.to_host(s)
+
+
+def green_errors(backend, point, sources, kernel, g, gradient):
+    """Tiny panels that face along x, y and z give G and its gradient through the kernel's own entry point.
+
+    Each error is a share of the true size, or of the source's alone where the terms cancel.
+    """
+    square, r = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]]) / 2, np.linalg.norm(sources - point, axis=1)
+    size = 1e-3 * np.min([r, -sources[:, 2], sources[:, 2] + kernel.depth], axis=0)
+    faces = [Panels(sources[:, None] + size[:, None, None] * np.roll(square, axis + 1, axis=1)) for axis in range(3)]
+    panels = join([Panels(point + 1e-5 * square[None]), *faces])
+    a, s = (np.empty((1, 1, 3 * len(sources)), backend.dtype) for _ in range(2))
+    backend.influence(backend.upload(find_sector(panels, np.zeros(len(panels), int), False)), kernel)(0, 1, a, s)
+    a, s = (matrix.reshape(3, -1) / size**2 for matrix in (a, s))
+    errors = np.abs(s - g), np.linalg.norm(a.T - gradient, axis=1)
+    sizes = (
+        np.maximum(np.abs(g), 1 / (4 * np.pi * r)),
+        np.maximum(np.linalg.norm(gradient, axis=1), 1 / (4 * np.pi * r**2)),
+    )
+    return [(error / scale).max() for error, scale in zip(errors, sizes, strict=True)]
 
 
 def command(*arguments, **options):

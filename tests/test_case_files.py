@@ -19,7 +19,7 @@ CASE = ELASTIC + waves([0.5]) + STORMS
         ("length = 400.0", "length = true", "should be a number"),
         ("length = 400.0", "length = 400,5", "line 6.*with a point"),
         ("length = 400.0", "length = 400 m", "Leave the unit out"),
-        ("length = 400.0", "", "hull.length: it is missing"),
+        ("length = 400.0", "", "hull: length is missing"),
         ("draft = 3.0", "draft = -3.0", r"line 13: cushions\[1\].draft"),
         ("draft = 3.0", "draft = 9.0", r"cushions\[1\].draft: 9 m is deeper"),
         ("x = [-194.0, 194.0]", "x = [194.0, -194.0]", "lower limit first"),
@@ -46,7 +46,7 @@ def test_a_case_reads_the_same_in_any_encoding(load, tmp_path, encoding):
 
 
 def test_a_range_holds_both_ends_exactly(load):
-    frequencies = load(ELASTIC + waves("{ start = 0.12, stop = 1.2, step = 0.01 }")).tables.waves.frequencies
+    frequencies = load(ELASTIC + waves("{ start = 0.12, stop = 1.2, step = 0.01 }")).tables.frequencies
     assert (len(frequencies), frequencies[23], frequencies[-1]) == (109, 0.35, 1.2)
 
 
@@ -116,4 +116,4 @@ def test_the_runways_have_the_thesis_settings(name):
 def test_the_sample_cases_run(path):
     results = megafloat.run(megafloat.load_case(path))
     assert "would not float" not in results.attrs["warnings"]
-    assert float(abs(results.RAO.isel(omega=0).sel(radiating_dof="Heave")).max()) == pytest.approx(1, abs=0.15)
+    assert float(abs(results.RAO.isel(omega=0).isel(radiating_dof=2)).max()) == pytest.approx(1, abs=0.15)

@@ -18,10 +18,13 @@ def test_doctor_passes():
     assert all(works for works, _ in examine())
 
 
-@pytest.mark.parametrize("nu", [0.0, 0.02, 0.5])
-def test_matrices_match_the_cpu(nu):
+@pytest.mark.parametrize(("nu", "depth"), [(0, np.inf), (0.02, np.inf), (0.5, np.inf), (0.002, 30), (0.1, 300)])
+def test_matrices_match_the_cpu(nu, depth):
     panels, surface = mesh_box(3800, 160, 20, 40, [Cushion((-1890, 1890), (-70, 70), 3.72, 20)]).boundary(True)
-    both = (matrices(each, panels, Kernel(nu, nu + 0.01j, nu), surface, True) for each in (CudaBackend(), CpuBackend()))
+    both = (
+        matrices(each, panels, Kernel(nu, nu + 0.01j, nu, depth), surface, True)
+        for each in (CudaBackend(), CpuBackend())
+    )
     assert all(difference(ours, theirs) < 3e-5 for ours, theirs in zip(*both, strict=True))
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from scipy import special
-from support import matrices
+from support import green_errors, matrices
 
 from megafloat import _native
 from megafloat.backends.base import Kernel
@@ -16,7 +16,6 @@ from megafloat.mesh.box import Cushion, mesh_box
 from megafloat.mesh.panels import Panels, join, rectangle
 
 SETS = _native.instruction_sets()
-SQUARE = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]]) / 2
 
 
 def wave_term_by_quadrature(x, y):
@@ -45,7 +44,7 @@ def wave_term_by_quadrature(x, y):
 
 
 def point_green(point, sources, nu, wave_term):
-    """G and its gradient with respect to the source, and the sizes that errors are measured against."""
+    """G and its gradient with respect to the source."""
     direct, image = sources - point, sources - point * [1, 1, -1]
     r, r_image, apart = (np.linalg.norm(v, axis=-1) for v in (direct, image, direct[..., :2]))
     w, slope = wave_term(nu * apart, -nu * image[..., 2])
@@ -53,9 +52,7 @@ def point_green(point, sources, nu, wave_term):
     gradient = -direct / r[..., None] ** 3 - image / r_image[..., None] ** 3 + 0j
     gradient[..., :2] += (2 * nu**2 * slope / apart)[..., None] * direct[..., :2]
     gradient[..., 2] += 2 * nu * (nu * w + 1 / r_image)
-    # Far down, the terms cancel, and the size is that of one of them.
-    sizes = np.maximum(np.abs(g), 1 / r), np.maximum(np.linalg.norm(gradient, axis=-1), 1 / r**2)
-    return -g / (4 * np.pi), -gradient / (4 * np.pi), *(size / (4 * np.pi) for size in sizes)
+    return -g / (4 * np.pi), -gradient / (4 * np.pi)
 
 
 @pytest.fixture(scope="module")
@@ -84,13 +81,7 @@ def test_reference_wave_term_matches_quadrature(quarter_plane):
 
 
 def probe_errors(backend, point, sources, nu, wave_term):
-    """Tiny panels that face along x, y and z give G and its gradient through the kernel's own entry point."""
-    size = 1e-3 * np.minimum(np.linalg.norm(sources - point, axis=1), -sources[:, 2])
-    faces = [Panels(sources[:, None] + size[:, None, None] * np.roll(SQUARE, axis + 1, axis=1)) for axis in range(3)]
-    panels = join([Panels(point + 1e-5 * SQUARE[None]), *faces])
-    a, s = (m[0, 0, 1:].reshape(3, -1) / size**2 for m in matrices(backend, panels, Kernel(nu)))
-    g, gradient, g_size, gradient_size = point_green(point, sources, nu, wave_term)
-    return (np.abs(s - g) / g_size).max(), (np.linalg.norm(a.T - gradient, axis=1) / gradient_size).max()
+    return green_errors(backend, point, sources, Kernel(nu), *point_green(point, sources, nu, wave_term))
 
 
 @pytest.mark.parametrize("instruction_set", SETS)
@@ -125,7 +116,7 @@ def integrate(panel, point, nu):
     for a, b in zip(corners - foot, np.roll(corners, -1, axis=0) - foot, strict=True):
         if abs(area := np.cross(a, b) @ normal) > 0:
             sources = foot + u[:, None, None] * (a + v[:, None] * (b - a)) + [1e-9, 0, 0]
-            g, gradient, *_ = point_green(point, sources, nu, deep_wave_term)
+            g, gradient = point_green(point, sources, nu, deep_wave_term)
             total += area * np.array([g, (gradient * normal).sum(axis=-1)]) @ wv @ (wu * u)
     return total
 
@@ -146,10 +137,12 @@ def test_touching_panels_match_quadrature(backend):
 
 
 @pytest.mark.parametrize("instruction_set", SETS)
-@pytest.mark.parametrize("nu", [0.0, 0.05, 0.6, np.inf])
-def test_matrices_match_the_reference(instruction_set, nu):
+@pytest.mark.parametrize(
+    ("nu", "depth"), [(0, np.inf), (0.05, np.inf), (0.6, np.inf), (np.inf, np.inf), (0.05, 7), (np.inf, 12)]
+)
+def test_matrices_match_the_reference(instruction_set, nu, depth):
     panels, surface = mesh_box(60, 20, 6, 12, [Cushion((-27, 27), (-7, 7), 2, 4)]).boundary(with_lid=nu < np.inf)
-    kernel = Kernel(nu, 0.3 + 0.1j, 0.2)
+    kernel = Kernel(nu, 0.3 + 0.1j, 0.2, depth)
     ours = matrices(CpuBackend(2, instruction_set), panels, kernel, surface, symmetry=True)
     for matrix, exact in zip(ours, matrices(ReferenceBackend(), panels, kernel, surface, symmetry=True), strict=True):
         assert np.abs(matrix - exact).max() < 3e-5 * np.abs(exact).max()

@@ -11,7 +11,7 @@ from megafloat.linalg.plan import Job, choose_plan
 from megafloat.linalg.solver import Solver
 from megafloat.mesh.box import Cushion, mesh_box
 from megafloat.mesh.sector import find_sector
-from megafloat.study.model import build_floater, build_hull
+from megafloat.study.model import build_floater, build_hulls
 
 FINE = ELASTIC.replace("panel_size = 12.0", "panel_size = 4.0")
 LOSSLESS = FINE.replace("surface_loss = 0.02", "").replace("damping = 0.01", "")
@@ -44,7 +44,7 @@ def test_section_loads_vanish_at_the_ends_and_match_the_strains(load, solve):
     for name in SECTION_LOADS:
         assert np.abs(results[name].values[[0, -1]]).max() < 1e-4 * np.abs(results[name].values).max()
 
-    girder = build_floater(case := load(text), build_hull(case)).structure
+    girder = build_floater(case := load(text), build_hulls(case)).bodies[0].structure
     s, x = girder.section, girder.stations
     e, g = s.youngs_modulus, s.shear_modulus
 

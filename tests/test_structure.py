@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from support import BOX, ELASTIC, difference, waves
 
-from megafloat.hydro.floater import assemble_floater
+from megafloat.hydro.body import assemble_body
 from megafloat.structure.beam import Section
 from megafloat.structure.girder import Girder
 from megafloat.structure.rigid import RigidBody, rigid_displacement
-from megafloat.study.model import build_floater, build_hull
+from megafloat.study.model import build_floater, build_hulls
 
 LENGTH, E, G, MASS = 100.0, 2e11, 8e10, 1e4
 SLENDER = Section(E, G, 1.0, 2.0, 9.0, 0.5, 0.0, None, None, 0.0, 0.0, -2.0, 2.0, MASS, 0.0, 1e-3, 1e-3)
@@ -74,11 +74,11 @@ def test_an_offset_shear_centre_couples_twist_and_sway():
 @pytest.fixture
 def floater(load):
     case = load(ELASTIC + "mass_centre = 7.0\n" + waves([1]))
-    return build_floater(case, build_hull(case))
+    return build_floater(case, build_hulls(case))
 
 
 def test_modes_are_orthogonal_and_the_first_six_rigid(floater):
-    girder = floater.structure
+    girder = floater.bodies[0].structure
     scale = np.sqrt(girder.inertia.diagonal())
     assert np.allclose(girder.inertia / np.outer(scale, scale), np.eye(20), atol=1e-6)
     points, masses = girder.point_masses()
@@ -88,9 +88,9 @@ def test_modes_are_orthogonal_and_the_first_six_rigid(floater):
 
 
 def test_elastic_restoring_gives_the_rigid_matrix(floater):
-    girder = floater.structure
+    girder = floater.bodies[0].structure
     body = RigidBody(girder.mass, girder.centre, np.ones(3), girder.centre)
-    rigid = assemble_floater(floater.hull, body, floater.water, floater.air)
+    rigid = replace(floater, bodies=(assemble_body(floater.hull, body, floater.water),))
     weights = np.outer(*[np.sqrt(girder.inertia.diagonal()[:6])] * 2)
     assert difference(floater.hydrostatic_stiffness[:6, :6] / weights, rigid.hydrostatic_stiffness / weights) < 1e-9
 
@@ -98,8 +98,8 @@ def test_elastic_restoring_gives_the_rigid_matrix(floater):
 def test_restoring_is_conservative_where_each_section_floats(load):
     """Otherwise the still-water moment adds a geometric stiffness, which the girder leaves out."""
     case = load(ELASTIC.replace("draft = 3.0", "draft = 8.0") + waves([1]))
-    floater = build_floater(case, build_hull(case))
-    scaled = floater.hydrostatic_stiffness / np.outer(*[np.sqrt(floater.structure.inertia.diagonal())] * 2)
+    floater = build_floater(case, build_hulls(case))
+    scaled = floater.hydrostatic_stiffness / np.outer(*[np.sqrt(floater.bodies[0].structure.inertia.diagonal())] * 2)
     assert difference(scaled, scaled.T) < 5e-3
 
 

@@ -22,6 +22,8 @@ class Kernel:
     """ω²/g; may be 0 or infinite."""
     cushion: complex = 0
     lid: float = 0
+    depth: float = np.inf
+    """If it is finite, ν must not be 0."""
 
 
 class Influence(Protocol):

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from megafloat.arrays import Floats
 from megafloat.backends.base import Influence, Kernel
 from megafloat.backends.host import HostBackend
-from megafloat.backends.tables import panel_table, settings_table
+from megafloat.backends.tables import Geometry, panel_table, settings_table
 from megafloat.errors import InputError
 from megafloat.mesh.sector import Sector
 
@@ -34,12 +33,12 @@ class CpuBackend(HostBackend):
         self.fill_rate = 4e6 * _LANES[self._instruction_set] * self.threads
         self.flop_rate = 3e9 * _LANES[self._instruction_set] * self.threads
 
-    def upload(self, sector: Sector) -> tuple[Floats, bool, bool]:
-        return panel_table(sector), sector.mirror_x, sector.mirror_y
+    def upload(self, sector: Sector) -> Geometry:
+        return Geometry(panel_table(sector), sector)
 
-    def influence(self, geometry: tuple[Floats, bool, bool], kernel: Kernel) -> Influence:
-        table, *mirrors = geometry
-        settings = settings_table(kernel)
+    def influence(self, geometry: Geometry, kernel: Kernel) -> Influence:
+        table, mirrors = geometry.table, (geometry.sector.mirror_x, geometry.sector.mirror_y)
+        settings = settings_table(kernel, geometry.sector)
 
         def fill(row: int, column: int, a: np.ndarray, s: np.ndarray | None) -> None:
             threads = self._threads_per_solve

@@ -13,7 +13,7 @@ import numpy as np
 from megafloat.arrays import Array
 from megafloat.backends import cuda_source
 from megafloat.backends.base import Influence, Kernel
-from megafloat.backends.tables import panel_table, settings_table
+from megafloat.backends.tables import Geometry, panel_table, settings_table
 from megafloat.errors import InputError
 from megafloat.mesh.sector import Sector
 
@@ -69,16 +69,12 @@ class CudaBackend:
         """Importing this loads cuBLAS, which may be missing. The trial problem meets that first, and explains it."""
         return import_module("cupyx.scipy.linalg")
 
-    def upload(self, sector: Sector) -> tuple[Array, bool, bool]:
-        return (
-            self.xp.asarray(np.ascontiguousarray(panel_table(sector)[:, : len(sector)])),
-            sector.mirror_x,
-            sector.mirror_y,
-        )
+    def upload(self, sector: Sector) -> Geometry:
+        return Geometry(self.xp.asarray(np.ascontiguousarray(panel_table(sector)[:, : len(sector)])), sector)
 
-    def influence(self, geometry: tuple[Array, bool, bool], kernel: Kernel) -> Influence:
-        table, mirror_x, mirror_y = geometry
-        settings = self.xp.asarray(settings_table(kernel))
+    def influence(self, geometry: Geometry, kernel: Kernel) -> Influence:
+        table, mirror_x, mirror_y = geometry.table, geometry.sector.mirror_x, geometry.sector.mirror_y
+        settings = self.xp.asarray(settings_table(kernel, geometry.sector))
         shared = (table, np.int64(table.shape[1]), settings, np.int32(mirror_x), np.int32(mirror_y))
 
         # CuPy checks nothing about a kernel's arguments and ignores strides, so both are done here.

@@ -19,7 +19,7 @@ def gauss(low: Floats | float, high: Floats | float, count: int) -> tuple[Floats
 def rankine(corners: Floats, normal: Floats) -> tuple[Floats, Floats]:
     """∫ 1/r dS and ∫ ∂(1/r)/∂n dS, for ``corners`` (..., 4, 3) measured from the field point.
 
-    In the panel's own plane the second is its principal value.
+    In the panel's own plane, to 1e-4 of its width, the second is its principal value.
     """
     a, b = corners, np.roll(corners, -1, axis=-2)
     length = np.linalg.norm(b - a, axis=-1)
@@ -35,7 +35,9 @@ def rankine(corners: Floats, normal: Floats) -> tuple[Floats, Floats]:
 
     start = np.sum(a * tangent, axis=-1)
     edges, solid = np.subtract(primitive(start + length), primitive(start)).sum(axis=-1)
-    in_plane = np.abs(height) < 1e-8 * length.max(axis=-1)
+    area = np.sum(across * length, axis=-1) / 2
+    radius = np.linalg.norm(corners - corners.mean(axis=-2, keepdims=True), axis=-1).max(axis=-1)
+    in_plane = np.abs(height) * radius < 1e-4 * area
     return edges - np.abs(height) * solid, np.where(in_plane, 0, np.sign(height) * solid)
 
 

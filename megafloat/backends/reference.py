@@ -7,6 +7,7 @@ import numpy as np
 from megafloat.arrays import Complexes, Floats
 from megafloat.backends import integrals
 from megafloat.backends.base import Influence, Kernel
+from megafloat.backends.depth_integrals import seabed_remainder
 from megafloat.backends.host import HostBackend
 from megafloat.mesh.hull import Surface
 from megafloat.mesh.panels import Panels
@@ -52,6 +53,11 @@ def green(points: Floats, panels: Panels, kernel: Kernel) -> tuple[Complexes, Co
     total = direct + (-image if kernel.nu == np.inf else image) + 0j
     if 0 < kernel.nu < np.inf:
         total += _wave_part(above, panels, kernel.nu, image[0])
+    if kernel.depth < np.inf:
+        below = above - [0, 0, 2 * kernel.depth]
+        total += integrals.rankine(panels.corners - below[:, None, None], panels.normal)
+        value, gradient = seabed_remainder(points, panels.centroid, kernel.nu, kernel.depth)
+        total += panels.area * np.array([value, np.sum(gradient * panels.normal, axis=-1)])
     single, dipole = -total / (4 * np.pi)
     return single, dipole
 

@@ -1,13 +1,17 @@
 """The float32 tables that the compiled kernels read, in the order of ``kernels/layout.hpp``."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from megafloat.arrays import Floats
+from megafloat.arrays import Array, Floats
+from megafloat.backends import seabed
 from megafloat.backends.base import Kernel
 from megafloat.mesh.panels import Panels
 from megafloat.mesh.sector import Sector
 
 PADDING = 64
+_SETTINGS = 17 + 3 * seabed.EVANESCENT_MODES + 2 * (2 + 2 * seabed.FIT_TERMS**2)
 
 
 def _principal_axes(panels: Panels) -> tuple[Floats, Floats]:
@@ -41,11 +45,24 @@ def panel_table(sector: Sector) -> Floats:
     return np.ascontiguousarray(np.pad(fields, ((0, 16 * lines - len(panels)), (0, 0)), "edge").T, np.float32)
 
 
-def settings_table(kernel: Kernel) -> Floats:
-    waves = 0 < kernel.nu < np.inf
-    nu = kernel.nu if waves else 0.0
-    turns = nu / (2 * np.pi)
-    high = float(np.float32(turns))
-    image_sign = -1 if kernel.nu == np.inf else 1
-    values = [nu, 1 / nu if waves else 0, high, turns - high, image_sign]
-    return np.array([*values, kernel.cushion.real, kernel.cushion.imag, kernel.lid], np.float32)
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    table: Array
+    sector: Sector
+
+
+def _wavenumber_fields(k: float) -> list[float]:
+    high = float(np.float32(k / (2 * np.pi)))
+    return [k, 1 / k if k else 0, high, k / (2 * np.pi) - high]
+
+
+def settings_table(kernel: Kernel, sector: Sector) -> Floats:
+    nu, depth = kernel.nu, kernel.depth
+    values = [*_wavenumber_fields(0 if nu == np.inf else nu), -1 if nu == np.inf else 1]
+    values += [kernel.cushion.real, kernel.cushion.imag, kernel.lid]
+    if depth < np.inf:
+        k, amplitude = seabed.propagating_mode(nu, depth)
+        reach = np.abs(sector.panels.bounds).max(axis=0)  # the sector's origin is the middle of the whole mesh
+        values += [depth, *_wavenumber_fields(k), amplitude, *seabed.evanescent_modes(nu, depth)]
+        values += [*seabed.remainder_fits(nu, depth, 2 * np.hypot(*reach[:2]), reach[2])]
+    return np.pad(np.array(values, np.float32), (0, _SETTINGS - len(values)))

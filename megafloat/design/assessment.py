@@ -16,8 +16,15 @@ from megafloat.sea.spectra import PiersonMoskowitz
 FIBRES = ("deck", "bottom")
 
 
+def in_waves(results: xr.Dataset) -> xr.Dataset:
+    """Without the limits ω = 0 and ∞."""
+    omega = results.omega.values
+    return results.isel(omega=slice(int(omega[0] == 0), len(omega) - int(omega[-1] == np.inf)))
+
+
 def with_storms(results: xr.Dataset, states: Sequence[PiersonMoskowitz], waves: float) -> xr.Dataset:
     """Add each response's maxima as ``max_<name>``. The stresses are those of vertical bending, M z / I."""
+    whole, results = results, in_waves(results)
     storms = Storms(states, waves, results.omega.values)
     added = xr.Dataset(
         {
@@ -28,7 +35,7 @@ def with_storms(results: xr.Dataset, states: Sequence[PiersonMoskowitz], waves: 
         },
         coords={"storm": np.arange(1, len(states) + 1)},
     )
-    for name in ("RAO", "cushion_pressure", "vertical_displacement", *SECTION_LOADS):
+    for name in ("RAO", "cushion_pressure", "joint_load", "vertical_displacement", *SECTION_LOADS):
         if name in results:
             transfer = results[name]
             units = {"units": transfer.attrs["units"].replace("/m", "")}
@@ -39,7 +46,7 @@ def with_storms(results: xr.Dataset, states: Sequence[PiersonMoskowitz], waves: 
             added[f"max_{fibre}_stress"] = stress.assign_attrs(units="Pa")
         corners = np.max([storms.maxima(stress) for stress in _corner_stresses(results)], axis=0)
         added["max_corner_stress"] = (added.max_deck_stress.dims, corners, {"units": "Pa"})
-    return results.merge(added).assign_attrs(storm_waves=waves)
+    return whole.merge(added).assign_attrs(storm_waves=waves)
 
 
 def _corner_stresses(results: xr.Dataset) -> Iterator[Complexes]:

@@ -6,9 +6,13 @@ import numpy as np
 import xarray as xr
 
 from megafloat.arrays import Floats
-from megafloat.design.assessment import name_storms, verdict
+from megafloat.design.assessment import in_waves, name_storms, verdict
 from megafloat.hydro.air import first_acoustic_frequency
+from megafloat.hydro.body import Body
 from megafloat.hydro.floater import Floater
+from megafloat.mesh.hull import Hull
+from megafloat.mesh.topology import clearances
+from megafloat.sea.water import Water
 
 
 def name_frequencies(omega: Floats) -> str:
@@ -19,7 +23,22 @@ def name_frequencies(omega: Floats) -> str:
 
 def floater_warnings(floater: Floater, omega: Floats) -> Iterator[str]:
     """Those that are known before any solve."""
-    hull, structure, water = floater.hull, floater.structure, floater.water
+    yield from floater.hull.notes
+    for body, heights in zip(floater.bodies, floater.metacentric_heights, strict=True):
+        for warning in _balance_warnings(body, heights, floater.water) if not body.fixed else ():
+            yield f"{body.name}: {warning}" if body.name else warning
+    yield from mesh_warnings(floater.hull, floater.water, omega[(omega > 0) & (omega < np.inf)])
+    if floater.touching:
+        yield (
+            "Some bodies touch, with no water between them. The coefficients of motions that would open or close that "
+            "contact mean nothing by themselves. Leave a gap, or join the bodies so that they cannot move that way."
+        )
+    if omega[0] == 0 and floater.water.depth < np.inf:
+        yield "In finite depth the added mass of heave, and of any mode that displaces water, is unbounded at ω = 0. It is stored as inf."
+
+
+def _balance_warnings(body: Body, heights: Floats, water: Water) -> Iterator[str]:
+    hull, structure = body.hull, body.structure
     displaced = water.density * hull.volume
     if abs(structure.mass / displaced - 1) > 0.03:
         yield (
@@ -32,19 +51,34 @@ def floater_warnings(floater: Floater, omega: Floats) -> Iterator[str]:
             f"The centre of mass is {np.linalg.norm(offset):.3g} m to one side of the centre of buoyancy, "
             "so the hull would trim or heel. Check the centre of mass."
         )
-    for name, height in zip(("transverse", "longitudinal"), floater.metacentric_heights, strict=True):
-        if height < 0:
+    for name, height in zip(("transverse", "longitudinal"), heights, strict=True):
+        if height < -1e-3 * np.ptp(hull.panels.bounds[:, 2]):
             yield f"The {name} GM is negative, {height:.3g} m: the hull is unstable. Lower its mass or divide its cushions."
 
+
+def mesh_warnings(hull: Hull, water: Water, omega: Floats) -> Iterator[str]:
+    size = np.ptp(hull.panels.bounds, axis=0)
+    if size.max() > 10_000 or size[2] > 400:
+        yield f"The hull is {size.max():,.0f} m long and {size[2]:,.0f} m deep. If its file is in millimetres, set hull.scale = 0.001."
     longest = hull.panels.longest_side.max()
-    coarse = omega[[water.wavenumber(value) * longest > 2 * np.pi / 5 for value in omega]]
+    coarse = omega[np.array([water.wavenumber(value) * longest > 2 * np.pi / 5 for value in omega], bool)]
     if len(coarse):
         yield (
             f"The longest panels, {longest:.3g} m, are over a fifth of the wavelength at {name_frequencies(coarse)}. "
             "Use smaller panels if those frequencies matter."
         )
+    if longest > 2 * water.depth:
+        yield f"The longest panels, {longest:.3g} m, are over twice the water's depth, which costs accuracy. Use smaller ones."
+    gaps, widths = clearances(hull.panels, 400)
+    thin = gaps < 0.2 * widths
+    if thin.mean() > 0.1:
+        affected = f" at {name_frequencies(omega)}" if len(omega) else ""
+        yield (
+            f"About {thin.mean():.0%} of the hull is a plate or a gap some {np.median(gaps[thin]):.2g} m thick, far thinner than its panels "
+            f"are wide. That makes the results{affected} unreliable. Use smaller panels there."
+        )
     acoustic = min(map(first_acoustic_frequency, hull.chambers), default=np.inf)
-    if acoustic < omega.max():
+    if acoustic < omega.max(initial=0):
         yield (
             f"The air in the longest chamber has an acoustic resonance at {acoustic:.3g} rad/s, inside the range. "
             "Each chamber's pressure is taken as uniform, so the loads near that frequency and its multiples may be too low."
@@ -52,6 +86,7 @@ def floater_warnings(floater: Floater, omega: Floats) -> Iterator[str]:
 
 
 def result_warnings(results: xr.Dataset) -> Iterator[str]:
+    results = in_waves(results)
     omega = results.omega.values
     damping, added = (np.einsum("wii->wi", results[name].values) for name in ("radiation_damping", "added_mass"))
     scale = omega[:, None] * (np.abs(added) + results.inertia_matrix.values.diagonal())

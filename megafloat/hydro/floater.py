@@ -1,36 +1,100 @@
-"""A hull, its structure and its air put together: everything that does not change with the frequency."""
+"""The bodies, their air and their joints put together: everything that does not change with the frequency."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import block_diag, null_space
 
 from megafloat.arrays import Floats
 from megafloat.hydro.air import Air, compliance, shared_air
-from megafloat.hydro.sections import SectionModel, Strips
-from megafloat.mesh.hull import Hull, Surface
-from megafloat.mesh.panels import Panels, join
+from megafloat.hydro.body import Body
+from megafloat.hydro.joints import Joint
+from megafloat.hydro.sections import SectionModel
+from megafloat.mesh.hull import Hull, join_hulls
+from megafloat.mesh.topology import clearances
 from megafloat.sea.water import Water
-from megafloat.structure.base import Structure
-from megafloat.structure.girder import Girder
-from megafloat.structure.restoring import buoyancy_forces, buoyancy_stiffness, imbalance_stiffness, patches
 
 
 @dataclass(frozen=True, eq=False)
 class Floater:
-    hull: Hull
-    structure: Structure
+    """The modes, the panels and the chambers are those of the bodies, one body after another."""
+
+    bodies: tuple[Body, ...]
     water: Water
     air: Air
-    patterns: Floats
-    """(panels, modes + airs): u·n on the steel for each mode, then the share of each panel under each body of air."""
-    restoring: Floats
-    """With the air's pressure held constant."""
-    linking: Floats
-    """(chambers, airs)."""
-    swept_volume: Floats
-    """(airs, modes): ∂V/∂q, the volume that the dry boundary adds to the air."""
-    sections: SectionModel | None
+    joints: tuple[Joint, ...] = ()
+
+    @cached_property
+    def hull(self) -> Hull:
+        return join_hulls([body.hull for body in self.bodies])
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [f"{body.name}__{name}" if body.name else name for body in self.bodies for name in body.structure.names]
+
+    @cached_property
+    def touching(self) -> bool:
+        """Whether two bodies have surfaces in the same place."""
+        if len(self.bodies) == 1:
+            return False
+        gaps, widths = clearances(self.hull.panels, 4000)
+        return bool(np.any(gaps < 1e-3 * widths))
+
+    @property
+    def sections(self) -> SectionModel | None:
+        """Only a single body can be a girder."""
+        return self.bodies[0].sections
+
+    @cached_property
+    def linking(self) -> Floats:
+        """(chambers, airs)."""
+        return shared_air(self.hull.chambers)
+
+    def patterns(self) -> Floats:
+        """(panels, modes + airs): u·n on the steel for each mode, then the share of each panel under each body of air."""
+        return np.hstack(
+            [block_diag(*(body.normal_displacement for body in self.bodies)), self.hull.cover @ self.linking]
+        )
+
+    @cached_property
+    def swept_volume(self) -> Floats:
+        """(airs, modes)."""
+        return self.linking.T @ block_diag(*(body.swept_volume for body in self.bodies))
+
+    @cached_property
+    def restoring(self) -> Floats:
+        return block_diag(*(body.restoring for body in self.bodies))
+
+    @cached_property
+    def inertia(self) -> Floats:
+        return block_diag(*(body.structure.inertia for body in self.bodies))
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        """Of the structures and the joints."""
+        own = block_diag(*(body.structure.stiffness for body in self.bodies))
+        return own + sum(joint.motion.T @ joint.stiffness @ joint.motion for joint in self.joints)
+
+    @cached_property
+    def damping(self) -> Floats:
+        own = block_diag(*(body.structure.damping for body in self.bodies))
+        return own + sum(joint.motion.T @ joint.damping @ joint.motion for joint in self.joints)
+
+    @cached_property
+    def constraints(self) -> Floats:
+        """(constraints, modes): those of the joints in order, and then those of the fixed bodies."""
+        fixed = np.concatenate([np.full(len(body.structure.names), body.fixed) for body in self.bodies])
+        return np.vstack([*(joint.held @ joint.motion for joint in self.joints), np.eye(len(fixed))[fixed]])
+
+    @cached_property
+    def freedoms(self) -> Floats:
+        """(modes, freedoms): the motions that the constraints allow, scaled to about unit inertia."""
+        scale = 1 / np.sqrt(self.inertia.diagonal())
+        rows = self.constraints * scale
+        rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+        basis = null_space(rows, 1e-9) if len(rows) else np.eye(len(scale))
+        return scale[:, None] * np.where(np.abs(basis) > 1e-14, basis, 0)
 
     @cached_property
     def air_compliance(self) -> Floats:
@@ -42,59 +106,21 @@ class Floater:
         return self.hull.panels.area @ self.hull.cover @ self.linking / self.water.specific_weight
 
     @cached_property
+    def static_pressure(self) -> Floats:
+        """(airs, modes). At rest, each cushion's air and water surface are two springs in series."""
+        return -self.swept_volume / (self.air_compliance + self.surface_compliance)[:, None]
+
+    @cached_property
     def hydrostatic_stiffness(self) -> Floats:
-        """At rest, each cushion's air and water surface are two springs in series."""
-        give = self.air_compliance + self.surface_compliance
-        return self.restoring + self.swept_volume.T @ (self.swept_volume / give[:, None])
+        return self.restoring - self.swept_volume.T @ self.static_pressure
 
-    @property
+    @cached_property
     def metacentric_heights(self) -> Floats:
-        """Transverse and longitudinal, of the structure as a rigid body that is free to heave."""
-        c = self.hydrostatic_stiffness
-        sinking = c[3:5, 2] * c[2, 3:5] / c[2, 2] if len(self.hull.lid) else 0
-        return (c.diagonal()[3:5] - sinking) / (self.water.specific_weight * self.hull.volume)
-
-
-def assemble_floater(hull: Hull, structure: Structure, water: Water, air: Air) -> Floater:
-    modes, linking = len(structure.names), shared_air(hull.chambers)
-    steel = hull.surface == Surface.STEEL
-    girder = structure if isinstance(structure, Girder) else None
-    strips = girder and Strips(girder.stations, girder.section.neutral_axis, girder.section.shear_centre)
-
-    # A free girder's section loads close only if it floats. So what its mass lacks of the displacement is taken as a
-    # dead weight that is spread like the mass.
-    gravity = water.specific_weight * hull.volume / structure.mass if girder else water.gravity
-    restoring = structure.weight_stiffness(gravity)
-    if not girder:
-        restoring += imbalance_stiffness(hull, structure, water, gravity * structure.mass)
-
-    patterns = np.empty((len(steel), modes + linking.shape[1]))
-    patterns[:, modes:] = hull.cover @ linking
-    buoyancy_loads = np.zeros((strips.rows if strips else 0, modes))
-    for patch in patches(hull.panels, structure):
-        patterns[patch.rows, :modes] = patch.swept_volume * (steel[patch.rows] / patch.panels.area)[:, None]
-        forces = buoyancy_forces(patch, hull, structure, water)
-        restoring += buoyancy_stiffness(patch, forces)
-        if strips:
-            buoyancy_loads += strips.panel_loads(patch.panels, forces)
-
-    boundaries = [join([chamber.roof, chamber.walls]) for chamber in hull.chambers]
-    swept = np.reshape([_swept_volume(boundary, structure) for boundary in boundaries], (-1, modes))
-
-    sections = None
-    if girder and strips:
-        points, masses = girder.point_masses()
-        masses = masses[:, None, None]
-        air_loads = [strips.pressure_loads(dry, np.ones(len(dry))).sum(axis=1) for dry in boundaries]
-        sections = SectionModel(
-            strips,
-            water_pressure=strips.pressure_loads(hull.panels, -1.0 * steel),
-            air_pressure=np.reshape(air_loads, (-1, strips.rows)).T @ linking,
-            restoring=buoyancy_loads + strips.point_loads(points, -gravity * masses * girder.slope(points)),
-            inertia=strips.point_loads(points, masses * girder.displacement(points)),
-        )
-    return Floater(hull, structure, water, air, patterns, restoring, linking, linking.T @ swept, sections)
-
-
-def _swept_volume(boundary: Panels, structure: Structure) -> Floats:
-    return np.sum([patch.swept_volume.sum(axis=0) for patch in patches(boundary, structure)], axis=0)
+        """(bodies, 2): transverse and longitudinal, of each as a rigid body that is free to heave."""
+        heights, start = [], 0
+        for body in self.bodies:
+            c = self.hydrostatic_stiffness[start:, start:]
+            sinking = c[3:5, 2] * c[2, 3:5] / c[2, 2] if len(body.hull.lid) and c[2, 2] > 0 else 0
+            heights.append((c.diagonal()[3:5] - sinking) / (self.water.specific_weight * body.hull.volume))
+            start += len(body.structure.names)
+        return np.array(heights)

@@ -19,7 +19,7 @@ def bounding_box_resonance(hull: Hull) -> float:
     """ν for the box round the hull. A larger volume resonates lower, so this is a bound."""
     low, high = hull.panels.bounds
     k = np.pi * np.linalg.norm(1 / (high - low)[:2])
-    return float(k / np.tanh(-k * low[2]))
+    return float(k * np.tanh(-k * low[2]) if hull.standing else k / np.tanh(-k * low[2]))
 
 
 def lowest_resonance(hull: Hull, solver: Solver) -> float:
@@ -27,6 +27,8 @@ def lowest_resonance(hull: Hull, solver: Solver) -> float:
 
     With no wave term, and −σS as the lid's columns, A⁻¹ has on the lid the eigenvalues 1/(σ/ν − 1).
     """
+    if hull.standing:  # the sea bed is part of the boundary
+        return bounding_box_resonance(hull)
     backend, sector = solver.backend, solver.plan.sector
     lid = sector.surface == Surface.LID
     shift = 0.8 * bounding_box_resonance(hull)

@@ -29,7 +29,7 @@ class Method:
 
 def _parts(floater: Floater, sector: Sector) -> list[tuple[Integers, Floats]]:
     """For each symmetry class, which patterns have a part in it, and those parts. They are zero on the lid."""
-    patterns = floater.patterns
+    patterns = floater.patterns()
     parts = sector.split(np.pad(patterns, ((0, sector.images.size - len(patterns)), (0, 0))))
     sizes = np.linalg.norm(parts, axis=1)
     present = sizes > _NEGLIGIBLE * sizes.max(axis=0)
@@ -59,10 +59,12 @@ class PotentialSolver:
         return self.backend.xp.asarray(np.ascontiguousarray(array, self.backend.dtype))
 
     def _incident(self, omega: float, headings: Floats) -> list[Array]:
-        """ψ0 = (g/ω²) exp(νz + iν(x cos β + y sin β)), for each symmetry class."""
-        xp, nu = self.backend.xp, self.floater.water.wavenumber(omega)
-        exponent = nu * np.array([1j * np.cos(headings), 1j * np.sin(headings), np.ones_like(headings)])
-        waves = xp.exp(self._points @ xp.asarray(exponent)) / nu
+        """ψ0 = (g/ω²) cosh k(z + h) / cosh kh · exp(ik(x cos β + y sin β)), for each symmetry class."""
+        xp, water = self.backend.xp, self.floater.water
+        k, z = water.wavenumber(omega), self._points[0, :, 2:]
+        profile = (xp.exp(k * z) + xp.exp(-k * (z + 2 * water.depth))) / (1 + np.exp(-2 * k * water.depth))
+        direction = xp.asarray(k * np.array([np.cos(headings), np.sin(headings)]))
+        waves = xp.exp(1j * (self._points[..., :2] @ direction)) * (profile * (water.gravity / omega**2))
         parts = xp.tensordot(xp.asarray(self.sector.signs / self.sector.classes), waves, axes=1)
         sizes = xp.linalg.norm(parts, axis=1)
         return list((parts * (sizes > _NEGLIGIBLE * sizes.max(axis=0))[:, None]).astype(self.backend.dtype))
@@ -70,9 +72,17 @@ class PotentialSolver:
     def solve(self, omega: float, headings: Floats) -> "Potentials":
         """``headings`` are in radians."""
         nu = omega**2 / self.floater.water.gravity
-        kernel = Kernel(nu, cushion=nu / (1 - 1j * self.floater.air.surface_loss), lid=nu)
+        kernel = Kernel(
+            nu, cushion=nu / (1 - 1j * self.floater.air.surface_loss), lid=nu, depth=self.floater.water.depth
+        )
         return Potentials(
             self, self.solver.solve(kernel, self.sources, self._incident(omega, headings), self._tolerance)
+        )
+
+    def radiate(self, kernel: Kernel) -> "Potentials":
+        """With no incident waves."""
+        return Potentials(
+            self, self.solver.solve(kernel, self.sources, [b[:, :0] for b in self.sources], self._tolerance)
         )
 
 
@@ -81,9 +91,12 @@ class Potentials:
     owner: PotentialSolver
     solution: Solution
 
+    def diagnostics(self) -> dict[str, np.ndarray]:
+        return {f"solver_{name}": np.array(getattr(self.solution, name)) for name in ("method", "steps", "residual")}
+
     def integrals(self) -> tuple[Complexes, Complexes]:
         """∫ b ψ dS for each pattern b: (patterns, patterns) for their own potentials, and (patterns, headings)."""
-        owner, count = self.owner, self.owner.floater.patterns.shape[1]
+        owner, count = self.owner, len(self.owner.floater.names) + self.owner.floater.linking.shape[1]
         radiated = np.zeros((count, count), complex)
         diffracted = np.zeros((count, self.solution.blocks[0].shape[1] - len(owner.columns[0])), complex)
         for columns, sources, block in zip(owner.columns, owner.sources, self.solution.blocks, strict=True):

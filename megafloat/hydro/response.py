@@ -9,8 +9,9 @@ With q the modes, p the air pressures, V = ∂V/∂q and g′ = g(1 − iη), th
 
 import numpy as np
 
-from megafloat.arrays import Floats
+from megafloat.arrays import Complexes, Floats
 from megafloat.errors import SolverError
+from megafloat.hydro.floater import Floater
 from megafloat.hydro.potentials import PotentialSolver
 from megafloat.hydro.sections import SECTION_LOADS
 
@@ -18,8 +19,8 @@ from megafloat.hydro.sections import SECTION_LOADS
 def respond(solver: PotentialSolver, omega: float, headings: Floats) -> dict[str, np.ndarray]:
     """The results of one frequency, by their stored names. ``headings`` are in radians."""
     floater = solver.floater
-    structure, water, swept = floater.structure, floater.water, floater.swept_volume
-    modes, airs = slice(len(structure.names)), slice(len(structure.names), None)
+    water, swept = floater.water, floater.swept_volume
+    modes, airs = slice(len(floater.names)), slice(len(floater.names), None)
     loss = 1 - 1j * floater.air.surface_loss
     push = 1 / (water.specific_weight * loss)  # b for one pascal of air pressure
 
@@ -35,10 +36,11 @@ def respond(solver: PotentialSolver, omega: float, headings: Floats) -> dict[str
 
     fluid = floater.restoring + radiated[modes, modes] - air_force @ from_motion
     excitation = air_force @ from_waves - diffracted[modes]
-    dry = structure.stiffness - omega**2 * structure.inertia - 1j * omega * structure.damping
-    scale = 1 / np.sqrt(structure.inertia.diagonal())[:, None]
-    motions = scale * np.linalg.solve(scale * (dry + fluid) * scale.T, scale * excitation)
+    impedance = floater.stiffness - omega**2 * floater.inertia - 1j * omega * floater.damping + fluid
+    free = floater.freedoms
+    motions = free @ np.linalg.solve(free.T @ impedance @ free, free.T @ excitation)
     pressures = from_waves + from_motion @ motions
+    joint_loads = _joint_loads(floater, omega, motions, impedance @ motions - excitation)
 
     results = {
         "added_mass": (floater.hydrostatic_stiffness - fluid.real) / omega**2,
@@ -46,12 +48,24 @@ def respond(solver: PotentialSolver, omega: float, headings: Floats) -> dict[str
         "excitation_force": excitation.T,
         "RAO": motions.T,
         "cushion_pressure": (floater.linking @ pressures).T,
-        "solver_residual": np.array(potentials.solution.residual),
-        "solver_steps": np.array(potentials.solution.steps),
+        "joint_load": joint_loads.transpose(2, 0, 1),
     }
-    if floater.sections:
+    if sections := floater.sections:
         on_panels = water.density * omega**2 * potentials.total(np.vstack([motions, push * pressures]))
-        results.update(zip(SECTION_LOADS, floater.sections.loads(omega, motions, pressures, on_panels), strict=True))
+        on_strips = sections.strip_loads(omega, motions, floater.linking @ pressures, on_panels)
+        for joint, load in zip(floater.joints, joint_loads, strict=True):
+            on_strips += sections.strips.point_loads(joint.point[None], load[None, :3], load[None, 3:])
+        results.update(zip(SECTION_LOADS, sections.strips.section_loads(on_strips), strict=True))
     if not all(np.isfinite(values).all() for values in results.values()):
         raise SolverError("The equations of motion gave values that are not finite. Check the mass and the stiffness.")
-    return results | {"solver_method": np.array(potentials.solution.method)}
+    return results | potentials.diagnostics()
+
+
+def _joint_loads(floater: Floater, omega: float, motions: Complexes, unbalanced: Complexes) -> Complexes:
+    """(joints, 6, headings). Where hinges hold the same motion twice, they share the load as evenly as they can."""
+    reactions = np.linalg.lstsq(floater.constraints.T, unbalanced, rcond=1e-10)[0]
+    loads = np.zeros((len(floater.joints), 6, motions.shape[1]), complex)
+    for load, joint in zip(loads, floater.joints, strict=True):
+        own, reactions = np.split(reactions, [len(joint.held)])
+        load += joint.held.T @ own - (joint.stiffness - 1j * omega * joint.damping) @ joint.motion @ motions
+    return loads

@@ -6,6 +6,7 @@ with the hull: tension and hogging are positive.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -56,9 +57,11 @@ class Strips:
     def _of_panels(self, panels: Panels) -> sparse.csr_array:
         return self._gather(panels.corners[..., 0].min(axis=1), panels.corners[..., 0].max(axis=1))
 
-    def point_loads(self, points: Floats, forces: Floats) -> Floats:
-        """Of forces (points, 3, columns)."""
-        return self._gather(points[:, 0], points[:, 0]) @ _wrench(points, forces).reshape(-1, forces.shape[-1])
+    def point_loads(self, points: Floats, forces: Complexes, moments: Complexes | float = 0) -> Any:
+        """Of forces and moments (points, 3, columns)."""
+        wrench = _wrench(points, forces)
+        wrench[:, 3:] += moments
+        return self._gather(points[:, 0], points[:, 0]) @ wrench.reshape(-1, forces.shape[-1])
 
     def panel_loads(self, panels: Panels, forces: Floats) -> Floats:
         """Of forces (panels, 4, 3, columns) at the quadrature points."""
@@ -78,7 +81,7 @@ class Strips:
         return np.array([fx, fy, fz, mx + self.shear_centre * fy, my - self.neutral_axis * fx + x * fz, mz - x * fy])
 
 
-def _wrench(points: Floats, forces: Floats) -> Floats:
+def _wrench(points: Floats, forces: Complexes) -> Complexes:
     """Forces (..., 3, columns), followed by their moments about the origin."""
     return np.concatenate([forces, np.cross(points[..., None], forces, axis=-2)], axis=-2)
 
@@ -94,6 +97,8 @@ class SectionModel:
     inertia: Floats
     """To be multiplied by ω²."""
 
-    def loads(self, omega: float, motions: Complexes, air_pressure: Complexes, water_pressure: Complexes) -> Complexes:
-        on_strips = self.water_pressure @ water_pressure + self.air_pressure @ air_pressure
-        return self.strips.section_loads(on_strips + (self.restoring + omega**2 * self.inertia) @ motions)
+    def strip_loads(self, omega: float, motions: Complexes, air: Complexes, water: Complexes) -> Complexes:
+        """From the modes' amplitudes, and the pressures in the chambers and on the panels."""
+        return (
+            self.water_pressure @ water + self.air_pressure @ air + (self.restoring + omega**2 * self.inertia) @ motions
+        )

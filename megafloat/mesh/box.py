@@ -1,39 +1,32 @@
 """A graded mesh of a box with skirts and air cushions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, pairwise, product
 from math import ceil
 
 import numpy as np
-from scipy import sparse
 
 from megafloat.arrays import Floats
 from megafloat.errors import InputError
-from megafloat.mesh.hull import MAX_PANELS, Chamber, Hull, Surface
+from megafloat.mesh.cushions import Cushion, Span, with_cushions
+from megafloat.mesh.hull import MAX_PANELS, Hull, bare_hull
 from megafloat.mesh.panels import Panels, join, rectangle
 
 _FEWEST_SLICES = 32
-Span = tuple[float, float]
 
 
-@dataclass(frozen=True)
-class Cushion:
-    """A rectangle of water surface at ``draft`` under ``height`` of air, divided into equal chambers."""
-
-    x: Span
-    y: Span
-    draft: float
-    height: float
-    divide: tuple[int, int] = (1, 1)
-    link: str | None = None
-
-    def borders(self, axis: int) -> Floats:
-        return np.linspace(*(self.x, self.y)[axis], self.divide[axis] + 1)
-
-
-def mesh_box(length: float, breadth: float, draft: float, panel_size: float, cushions: Sequence[Cushion] = ()) -> Hull:
-    """Mesh a box centred on the origin, with cosine spacing towards every edge and equal slices along a long hull."""
+def mesh_box(
+    length: float,
+    breadth: float,
+    draft: float,
+    panel_size: float,
+    placed: Sequence[Cushion] = (),
+    centre: Span = (0, 0),
+) -> Hull:
+    """Mesh a box with cosine spacing towards every edge, and equal slices along a long hull."""
+    dx, dy = centre
+    cushions = [replace(c, x=(c.x[0] - dx, c.x[1] - dx), y=(c.y[0] - dy, c.y[1] - dy)) for c in placed]
     _check_cushions(length, breadth, draft, cushions)
     _check_count((length * breadth + 2 * (length + breadth) * draft) / panel_size**2)
     borders = [_distinct(np.concatenate([[], *(c.borders(axis) for c in cushions)])) for axis in (0, 1)]
@@ -46,26 +39,24 @@ def mesh_box(length: float, breadth: float, draft: float, panel_size: float, cus
     _check_count((len(all_x) - 1) * (len(all_y) - 1))
 
     # The plan is a table of cells, each of one depth, with open water of depth zero all round.
-    depth = np.pad(np.full((len(xs), len(ys)), draft), 1)
-    steel: list[Panels] = []
-    water: list[Panels] = []
+    depth = np.pad(np.full((len(xs), len(ys)), float(draft)), 1)
+    faces = []
     for (i, x), (j, y) in product(enumerate(xs, 1), enumerate(ys, 1)):
         over = [c for c in cushions if c.x[0] < x.mean() < c.x[1] and c.y[0] < y.mean() < c.y[1]]
         depth[i, j] = over[0].draft if over else draft
-        (water if over else steel).append(rectangle(2, -depth[i, j], -1, x, y))
+        faces.append(rectangle(2, -depth[i, j], -1, x, y))
     for axis, edges, lines, table in ((0, x_edges, ys, depth), (1, y_edges, xs, depth.T)):
         for (i, edge), (j, line) in product(enumerate(edges), enumerate(lines, 1)):
             before, after = table[i, j], table[i + 1, j]
             if before != after:
                 z = spacing.cosine((-max(before, after), -min(before, after)))
-                steel.append(rectangle(axis, edge, before - after, line, z))
+                faces.append(rectangle(axis, edge, before - after, line, z))
 
-    panels = join([*steel, *water])
+    panels = join(faces)
     _check_count(len(panels))
-    surface = np.repeat([Surface.STEEL, Surface.CUSHION], [sum(map(len, steel)), sum(map(len, water))])
-    chambers = tuple(chamber for cushion in cushions for chamber in _chambers(cushion, all_x, all_y))
+    shift = np.array([*centre, 0])
     lid = rectangle(2, 0.0, -1, all_x, all_y)
-    return Hull(panels, surface, lid, chambers, _cover(panels, surface == Surface.CUSHION, chambers))
+    return with_cushions(bare_hull(Panels(panels.corners + shift), Panels(lid.corners + shift)), placed, slack=1e-9)
 
 
 def _check_count(panels: float) -> None:
@@ -86,7 +77,9 @@ def _check_cushions(length: float, breadth: float, draft: float, cushions: Seque
         for key, span, half in (("x", cushion.x, length / 2), ("y", cushion.y, breadth / 2)):
             margin = half - max(map(abs, span))
             if margin < -1e-9 * half:
-                raise InputError(f"cushions[{number}].{key}: it lies outside the hull. Keep it within ±{half:g} m.")
+                raise InputError(
+                    f"cushions[{number}].{key}: it lies outside the hull. Keep it within {half:g} m of its middle."
+                )
             if margin < 1e-6 * half and cushion.draft < draft:
                 raise InputError(
                     f"cushions[{number}].{key}: it reaches the hull's side, which leaves a skirt of no thickness below "
@@ -153,24 +146,3 @@ class _Spacing:
         skipped = max(2, round(0.2 * self.scale / step))
         end = skipped * step * (1 - np.cos(np.linspace(0, np.pi / 2, ceil(skipped * np.pi / 2), endpoint=False)))
         return np.concatenate([low + end, np.linspace(low, high, count + 1)[skipped:-skipped], high - end[::-1]])
-
-
-def _chambers(cushion: Cushion, all_x: Floats, all_y: Floats) -> list[Chamber]:
-    z = np.array([-cushion.draft, cushion.height - cushion.draft])
-    chambers = []
-    for y_span, x_span in product(pairwise(cushion.borders(1)), pairwise(cushion.borders(0))):
-        x, y = _within(x_span, all_x), _within(y_span, all_y)
-        walls = [rectangle(0, x[end], sign, y, z) for end, sign in ((0, -1), (-1, 1))]
-        walls += [rectangle(1, y[end], sign, x, z) for end, sign in ((0, -1), (-1, 1))]
-        chambers.append(Chamber(rectangle(2, z[1], 1, x, y), join(walls), cushion.draft, cushion.height, cushion.link))
-    return chambers
-
-
-def _cover(panels: Panels, under_air: np.ndarray, chambers: Sequence[Chamber]) -> sparse.csr_array:
-    low, high = panels.corners[..., :2].min(axis=1), panels.corners[..., :2].max(axis=1)
-    columns = [sparse.csr_array((len(panels), 0))]
-    for chamber in chambers:
-        overlap = np.minimum(high, chamber.roof.bounds[1, :2]) - np.maximum(low, chamber.roof.bounds[0, :2])
-        share = under_air * np.maximum(overlap, 0).prod(axis=1) / panels.area
-        columns.append(sparse.csr_array(np.where(share > 1e-9, share, 0)[:, None]))
-    return sparse.csr_array(sparse.hstack(columns))

@@ -1,5 +1,6 @@
 """A wetted hull with its air chambers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -45,11 +46,20 @@ class Hull:
     chambers: tuple[Chamber, ...]
     cover: sparse.csr_array
     """(panels, chambers): the share of each panel that lies under each chamber."""
+    standing: bool = False
+    """Whether it stands on the sea bed, where it is open."""
+    notes: tuple[str, ...] = ()
+    """What had to be repaired."""
+
+    @property
+    def _axis(self) -> int:
+        """One along which the divergence theorem needs no closing surface."""
+        return 0 if self.standing else 2
 
     @cached_property
     def volume(self) -> float:
         """The water displaced by steel and air together."""
-        return float(self.panels.vector_area[:, 2] @ self.panels.centroid[:, 2])
+        return float(self.panels.vector_area[:, self._axis] @ self.panels.centroid[:, self._axis])
 
     @cached_property
     def wetted_area(self) -> float:
@@ -58,11 +68,34 @@ class Hull:
     @cached_property
     def buoyancy_centre(self) -> Floats:
         points, weights = self.panels.quadrature
-        columns = weights * points[..., 2] * self.panels.normal[:, 2:]
-        return np.einsum("pq,pqi->i", columns, points) * [1, 1, 0.5] / self.volume
+        columns = weights * points[..., self._axis] * self.panels.normal[:, self._axis, None]
+        return np.einsum("pq,pqi->i", columns, points) * np.where(np.arange(3) == self._axis, 0.5, 1) / self.volume
+
+    @property
+    def chamber_limits(self) -> Floats:
+        """(chambers, 2, 2): the limits in x, and then in y."""
+        return np.reshape([chamber.roof.bounds[:, :2].T for chamber in self.chambers], (-1, 2, 2))
 
     def boundary(self, with_lid: bool) -> tuple[Panels, Integers]:
         """The panels of the integral equation and their surfaces: the hull's own first, then the lid's."""
         if not with_lid:
             return self.panels, self.surface
         return join([self.panels, self.lid]), np.concatenate([self.surface, np.full(len(self.lid), Surface.LID)])
+
+
+def bare_hull(panels: Panels, lid: Panels) -> Hull:
+    return Hull(panels, np.full(len(panels), Surface.STEEL), lid, (), sparse.csr_array((len(panels), 0)))
+
+
+def join_hulls(hulls: Sequence[Hull]) -> Hull:
+    if len(hulls) == 1:
+        return hulls[0]
+    return Hull(
+        join(hull.panels for hull in hulls),
+        np.concatenate([hull.surface for hull in hulls]),
+        join(hull.lid for hull in hulls),
+        tuple(chamber for hull in hulls for chamber in hull.chambers),
+        sparse.csr_array(sparse.block_diag([hull.cover for hull in hulls])),
+        any(hull.standing for hull in hulls),
+        tuple(note for hull in hulls for note in hull.notes),
+    )

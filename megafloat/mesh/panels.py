@@ -60,6 +60,10 @@ class Panels:
         return np.linalg.norm(self.corners - np.roll(self.corners, 1, axis=1), axis=2).max(axis=1)
 
     @cached_property
+    def width(self) -> Floats:
+        return self.area / self.longest_side
+
+    @cached_property
     def bounds(self) -> Floats:
         """The lowest and the highest coordinates, (2, 3)."""
         return np.stack([self.corners.min(axis=(0, 1)), self.corners.max(axis=(0, 1))])

@@ -64,7 +64,7 @@ def same_panels(first: Panels, second: Panels) -> np.ndarray:
     """Which pairs have the same corners, starting from any one, and face the same way."""
     gaps = np.linalg.norm(first.corners[:, :, None] - second.corners[:, None], axis=3)
     apart = np.maximum(gaps.min(axis=1).max(axis=1), gaps.min(axis=2).max(axis=1))
-    return (apart <= MATCH * first.area / first.longest_side) & (np.sum(first.normal * second.normal, axis=1) > 0)
+    return (apart <= MATCH * first.width) & (np.sum(first.normal * second.normal, axis=1) > 0)
 
 
 def _partners(panels: Panels, surface: Integers, axis: int) -> Integers | None:

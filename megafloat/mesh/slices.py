@@ -6,7 +6,7 @@ import numpy as np
 
 from megafloat.arrays import Integers
 from megafloat.mesh.panels import Panels
-from megafloat.mesh.sector import Sector, same_panels
+from megafloat.mesh.sector import MATCH, Sector, same_panels
 
 _FEWEST = 4
 
@@ -53,5 +53,7 @@ def _follows(sector: Sector, run: list[Integers], group: Integers) -> bool:
     if len(group) != len(first) or np.any(sector.surface[group] != sector.surface[first]):
         return False
     corners = sector.panels.corners
-    step = np.ptp(corners[first, :, 0])
-    return bool(same_panels(Panels(corners[first] + [len(run) * step, 0, 0]), sector.panels[group]).all())
+    shift, end = corners[group, :, 0].min() - corners[first, :, 0].min(), corners[run[-1], :, 0].max()
+    if abs(corners[group, :, 0].min() - end) > MATCH * shift / len(run):
+        return False
+    return bool(same_panels(Panels(corners[first] + [shift, 0, 0]), sector.panels[group]).all())

@@ -30,10 +30,14 @@ def grid(rows: int, columns: int, height: float) -> tuple[Figure, list[Axes]]:
     return figure, axes
 
 
-def picture(figure: Figure, caption: str) -> Picture:
+def png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=160, metadata={"Software": None})
-    return Picture(caption, f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}")
+    return buffer.getvalue()
+
+
+def picture(figure: Figure, caption: str) -> Picture:
+    return Picture(caption, f"data:image/png;base64,{base64.b64encode(png(figure)).decode()}")
 
 
 def prefixed(largest: float) -> tuple[float, str]:

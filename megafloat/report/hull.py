@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from megafloat.arrays import Floats, Mask
+from megafloat.mesh.hull import Hull, Surface
 from megafloat.mesh.panels import Panels
-from megafloat.report.canvas import BLUE, WIDTH
+from megafloat.report.canvas import BLUE, WIDTH, png
 
 _STEEL, _WATER = to_rgb("#c3c8cf"), to_rgb("#9fd4f2")
 _MOST_DRAWN = 60_000
@@ -58,3 +59,7 @@ def _draw_from_below(axes: Axes, panels: Panels, colours: Floats) -> None:
     axes.set_aspect("equal")
     axes.autoscale_view()
     axes.set_axis_off()
+
+
+def hull_png(hull: Hull) -> bytes:
+    return png(hull_figure(hull.panels, hull.surface == Surface.CUSHION, hull.chamber_limits))

@@ -7,22 +7,19 @@ import numpy as np
 import xarray as xr
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from megafloat.design.assessment import FIBRES, degrees, verdict
+from megafloat.design.assessment import FIBRES, degrees, in_waves, verdict
 from megafloat.mesh.panels import Panels
 from megafloat.report import plots
 from megafloat.report.canvas import picture, prefixed
 from megafloat.report.hull import hull_figure
-from megafloat.structure.rigid import RIGID_MODES
 from megafloat.study.results import warnings_of
 
 
 def render(results: xr.Dataset) -> str:
     found = verdict(results)
-    chambers = (
-        np.stack([results.cushion_x, results.cushion_y], axis=1) if "cushion_x" in results else np.empty((0, 2, 2))
-    )
-    panels = Panels(results.panel_corners.values)
-    hull = hull_figure(panels, results.panel_is_cushion.values, chambers)
+    panels, chambers = Panels(results.panel_corners.values), "cushion_x" in results
+    limits = np.stack([results.cushion_x, results.cushion_y], axis=1) if chambers else np.empty((0, 2, 2))
+    hull = hull_figure(panels, results.panel_is_cushion.values, limits)
     templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
     return templates.get_template("page.html").render(
         attrs=results.attrs,
@@ -30,26 +27,29 @@ def render(results: xr.Dataset) -> str:
         warnings=warnings_of(results),
         hull=picture(
             hull,
-            "Steel is grey. The water surfaces under the cushions are blue." if len(chambers) else "The wetted hull.",
+            "Steel is grey. The water surfaces under the cushions are blue." if chambers else "The wetted hull.",
         ),
         particulars=_particulars(results, panels),
         along=found and plots.stress_along_length(results, found),
         against=found and plots.stress_against_heading(results, found),
         storms=_storm_table(results) if "storm" in results.dims else None,
-        transfer=plots.transfer_functions(results, found),
+        transfer=plots.transfer_functions(in_waves(results), found),
         method=_method(results),
     )
 
 
 def _particulars(results: xr.Dataset, panels: Panels) -> dict[str, str]:
     attrs = results.attrs
-    heights = (float(results[f"{name}_metacentric_height"]) for name in ("transversal", "longitudinal"))
+    heights = [np.atleast_1d(results[f"{name}_metacentric_height"]) for name in ("transversal", "longitudinal")]
     return {
         "Length × breadth × draft": " × ".join(f"{side:.5g}" for side in np.ptp(panels.bounds, axis=0)) + " m",
         "Displaced volume": f"{_plain(attrs['volume'])} m³",
         "Mass": f"{_plain(attrs['mass'] / 1000)} t",
         "Wetted steel": f"{_plain(attrs['wetted_area'])} m²",
-        "GM, transverse and longitudinal": " and ".join(map(_plain, heights)) + " m",
+        "GM, transverse and longitudinal": "; ".join(
+            f"{_plain(t)} and {_plain(l_)} m" for t, l_ in zip(*heights, strict=True)
+        ),
+        "Water depth": "deep" if results.water_depth == np.inf else f"{float(results.water_depth):g} m",
         "Air chambers": str(results.sizes.get("cushion", 0)),
     }
 
@@ -95,7 +95,10 @@ def _storm_table(results: xr.Dataset) -> dict[str, Any]:
             add(f"{fibre.title()} (MPa)", results[f"max_{fibre}_stress"] / 1e6)
     else:
         for k in (2, 3, 4):
-            add(f"{RIGID_MODES[k]} ({'m' if k < 3 else '°'})", results.max_RAO[..., k] * (1 if k < 3 else 180 / np.pi))
+            add(
+                f"{results.radiating_dof.values[k]} ({'m' if k < 3 else '°'})",
+                results.max_RAO[..., k] * (1 if k < 3 else 180 / np.pi),
+            )
     if "max_cushion_pressure" in results:
         add("Cushion (kPa)", results.max_cushion_pressure / 1e3)
     return {

@@ -72,6 +72,8 @@ def _transfer(curves: list[tuple[str, xr.DataArray, str]], headings: list[int], 
 
 
 def transfer_functions(results: xr.Dataset, verdict: Verdict | None) -> list[Picture]:
+    if not results.sizes["omega"]:
+        return []
     headings, pictures = _some_headings(results, verdict), []
 
     def largest(name: str, over: str) -> tuple[str, xr.DataArray, str]:
@@ -80,11 +82,16 @@ def transfer_functions(results: xr.Dataset, verdict: Verdict | None) -> list[Pic
     if "x" in results.dims:
         caption = "Section loads for a wave of unit amplitude: the largest along the hull, by heading."
         pictures.append(_transfer([largest(name, "x") for name in SECTION_LOADS], headings, caption))
-    motions = [abs(results.RAO.isel(radiating_dof=k)) for k in range(6)]
-    curves = [
-        (RIGID_MODES[k], m, "m/m") if k < 3 else (RIGID_MODES[k], m * 180 / np.pi, "°/m") for k, m in enumerate(motions)
-    ]
-    pictures.append(_transfer(curves, headings, "Rigid-body motions for a wave of unit amplitude, by heading."))
+    starts = [k for k, name in enumerate(results.radiating_dof.values) if name.rpartition("__")[2] == "Surge"]
+    for start in starts[:6]:
+        motions = [abs(results.RAO.isel(radiating_dof=start + k)) for k in range(6)]
+        curves = [
+            (RIGID_MODES[k], m, "m/m") if k < 3 else (RIGID_MODES[k], m * 180 / np.pi, "°/m")
+            for k, m in enumerate(motions)
+        ]
+        body = str(results.radiating_dof.values[start]).rpartition("__")[0]
+        caption = f"Rigid-body motions{f' of {body}' if body else ''} for a wave of unit amplitude, by heading."
+        pictures.append(_transfer(curves, headings, caption))
     curves = [
         largest(*pair)
         for pair in (("vertical_displacement", "x"), ("cushion_pressure", "cushion"))

@@ -20,6 +20,9 @@ class Structure(Protocol):
     def displacement(self, points: Floats) -> Floats:
         """(points, 3, modes)."""
 
+    def motion_at(self, point: Floats) -> Floats:
+        """The displacements and rotations of one point, (6, modes)."""
+
     def distortion(self, points: Floats) -> Floats:
         """How a unit of buoyancy changes as the hull warps and stretches, (points, 3, modes). Zero for a rigid mode.
 

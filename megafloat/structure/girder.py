@@ -55,6 +55,9 @@ class Girder:
             [u + (z - s.neutral_axis) * pitch - y * yaw, v - (z - s.shear_centre) * twist, w + y * twist], 1
         )
 
+    def motion_at(self, point: Floats) -> Floats:
+        return np.vstack([self.displacement(point[None])[0], *self._fields(point[None], ("twist", "pitch", "yaw"))])
+
     def distortion(self, points: Floats) -> Floats:
         u, pitch, yaw, twist = self._fields(points, ("u", "pitch", "yaw", "twist"), 1)
         y, z = points[:, 1:2], points[:, 2:]

@@ -23,6 +23,7 @@ class RigidBody:
     def __init__(self, mass: float, centre: Floats, radii: Floats, rotation_centre: Floats) -> None:
         """``radii`` are the radii of gyration about axes through ``centre``."""
         self.mass, self.centre, self.rotation_centre = mass, centre, rotation_centre
+        self.radii = radii
         self._at_centre = self.displacement(centre[None])[0]
         self.inertia: Floats = mass * (self._at_centre.T @ self._at_centre + np.diag([0, 0, 0, *radii**2]))
         self.stiffness: Floats = np.zeros((6, 6))
@@ -30,6 +31,9 @@ class RigidBody:
 
     def displacement(self, points: Floats) -> Floats:
         return rigid_displacement(points, self.rotation_centre)
+
+    def motion_at(self, point: Floats) -> Floats:
+        return np.vstack([self.displacement(point[None])[0], np.eye(6)[3:]])
 
     def distortion(self, points: Floats) -> Floats:
         return np.zeros((len(points), 3, 6))

@@ -2,17 +2,20 @@
 
 import os
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from megafloat import examples
 from megafloat.errors import InputError
+from megafloat.structure.shapes import Shape
 from megafloat.study.messages import schema_message, syntax_message
-from megafloat.study.schema import MAX_STORMS, CaseTables, StateTable, StormsTable
+from megafloat.study.schema.case import CaseTables, StateTable, StormsTable
+from megafloat.study.schema.values import MAX_STORMS
 from megafloat.study.tables import Column, read_columns
-from megafloat.text import read_text
+from megafloat.text import beside, decode, is_guessed, read_bytes
 
 MAX_CASE_BYTES = 2_000_000
 _STORM_COLUMNS = {
@@ -29,20 +32,27 @@ class Case:
     text: str
     tables: CaseTables
     """With the storms of a storm file read in."""
+    functions: Mapping[str, Shape] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
         return self.tables.title or self.path.stem
 
 
-def load_case(path: str | os.PathLike[str]) -> Case:
-    """Read a TOML case file, or the example of that name. Raises `InputError` if anything in it is wrong."""
+def load_case(path: str | os.PathLike[str], *, modes: Mapping[str, Shape] | None = None) -> Case:
+    """Read a TOML case file, or the example of that name. Raises `InputError` if anything in it is wrong.
+
+    ``modes`` gives the shapes of those [[modes]] that have neither a formula nor a file: for each name, a function from
+    arrays of x, y and z to the three components of the displacement.
+    """
     path = Path(path)
     if not os.path.isfile(path) and str(path) in examples.names():
         path = examples.path(str(path))
     elif not os.path.exists(path):
         raise InputError(f"{path}: no such file or example. The examples are {', '.join(examples.names())}.")
-    text = read_text(path, MAX_CASE_BYTES)
+    data = read_bytes(path, MAX_CASE_BYTES)
+    text = decode(data, path)
     try:
         tables = CaseTables.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
@@ -54,12 +64,13 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     if tables.storms and tables.storms.file:
         states = read_storms(beside(path, tables.storms.file))
         tables = tables.model_copy(update={"storms": StormsTable(states=states, waves=tables.storms.waves)})
-    return Case(path, text, tables)
-
-
-def beside(case_path: Path, name: str) -> Path:
-    """A file that a case names, which may have been written on Windows."""
-    return case_path.parent / name.replace("\\", "/").replace("\0", "")
+    shapeless = {mode.name for body in tables.all_bodies for mode in body.modes if not (mode.displacement or mode.file)}
+    if odd := sorted(shapeless ^ set(modes or ())):
+        raise InputError(
+            f"{path}: mode {odd[0]}: give it a [[modes]] table and one shape: a displacement, a file or a function."
+        )
+    notes = (f"{path.name} was read as Windows-1252. If its text looks wrong, save it as UTF-8.",) * is_guessed(data)
+    return Case(path, text, tables, dict(modes or {}), notes)
 
 
 def read_storms(path: Path) -> tuple[StateTable, ...]:

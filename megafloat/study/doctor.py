@@ -19,11 +19,11 @@ from megafloat.mesh.sector import find_sector
 
 BACKENDS = ("auto", "cpu", "cuda", "reference")
 AGREEMENT = 1e-3
-_KERNELS = (("prismatic", Kernel(0.05, 0.05 + 0.001j, 0.05)), ("dense", Kernel(0.9, 0.9 + 0.02j, 0.9)))
+_KERNELS = (("prismatic", Kernel(0.05, 0.05 + 0.001j, 0.05)), ("dense", Kernel(0.9, 0.9 + 0.02j, 0.9, depth=6)))
 
 
 def _trial(backend: Backend) -> list[Complexes]:
-    """A small cushion hull with a lid, through both operators and every region of the Green function."""
+    """A small cushion hull with a lid, through both operators, in deep water and in finite depth."""
     hull = mesh_box(66, 4, 3, 2, [Cushion((-33, 33), (-2, 2), 3, 2)])
     sector, job, answers = find_sector(*hull.boundary(with_lid=True)), Job(backend, 3, 10**9), []
     for operator, kernel in _KERNELS:

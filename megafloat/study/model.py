@@ -1,71 +1,106 @@
 """From a case's tables to the floater that they describe."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import permutations
+
 import numpy as np
 
+from megafloat.arrays import Floats
 from megafloat.errors import InputError
 from megafloat.hydro.air import Air
-from megafloat.hydro.floater import Floater, assemble_floater
-from megafloat.mesh.box import Cushion, mesh_box
-from megafloat.mesh.hull import Hull
+from megafloat.hydro.body import Body, assemble_body
+from megafloat.hydro.floater import Floater
+from megafloat.hydro.joints import Joint, hinge, mooring
+from megafloat.mesh.box import mesh_box
+from megafloat.mesh.cushions import Cushion
+from megafloat.mesh.hull import MAX_PANELS, Hull
+from megafloat.mesh.supplied import MeshFile, add_cushions, load_hull
+from megafloat.mesh.topology import share_inside
 from megafloat.sea.water import Water
-from megafloat.structure.beam import Section
-from megafloat.structure.girder import Girder
-from megafloat.structure.rigid import RigidBody
 from megafloat.study.case import Case
-from megafloat.study.schema import BeamTable, MassTable
+from megafloat.study.schema.bodies import BodyTable, CushionTable, MassTable
+from megafloat.study.schema.values import Matrix
+from megafloat.study.structures import build_structure
+from megafloat.text import beside
 
 
-def build_hull(case: Case) -> Hull:
-    box = case.tables.hull
-    cushions = [Cushion(**table.model_dump()) for table in case.tables.cushions]
+@contextmanager
+def _placed(case: Case, table: BodyTable) -> Iterator[None]:
+    """Put the case file, and the body if there are several, in front of a message."""
     try:
-        return mesh_box(box.length, box.breadth, box.draft, box.panel_size, cushions)
+        yield
     except InputError as error:
-        raise InputError(f"{case.path}: {error}") from None
+        raise InputError(f"{case.path}: {f'body {table.name}: ' if table.name else ''}{error}") from None
 
 
-def build_floater(case: Case, hull: Hull) -> Floater:
-    tables = case.tables
-    water = Water(tables.water.density, tables.water.gravity)
-    structure = (
-        _girder(tables.beam, hull, water) if tables.beam else _rigid(tables.mass or MassTable(), hull, water)
+def _cushion(table: CushionTable) -> Cushion:
+    fields = table.model_dump()
+    if table.outline:
+        fields["x"], fields["y"] = ((min(values), max(values)) for values in zip(*table.outline, strict=True))
+    return Cushion(**fields)
+
+
+def _hull(case: Case, body: BodyTable, depth: float) -> Hull:
+    table, cushions = body.hull, [_cushion(cushion) for cushion in body.cushions]
+    if table.mesh is None:
+        assert table.length and table.breadth and table.draft and table.panel_size
+        with _placed(case, body):
+            if table.draft >= depth:
+                raise InputError(f"hull.draft: {table.draft:g} m reaches the sea bed. Make it less than water.depth.")
+            return mesh_box(table.length, table.breadth, table.draft, table.panel_size, cushions, table.offset[:2])
+    lid = beside(case.path, table.lid) if table.lid else None
+    hull = load_hull(
+        MeshFile(beside(case.path, table.mesh), table.format, table.mirror, table.scale, table.offset, lid), depth
     )
-    return assemble_floater(hull, structure, water, Air(tables.air.pressure, tables.air.surface_loss))
+    with _placed(case, body):
+        return add_cushions(hull, cushions)
 
 
-def _rigid(table: MassTable, hull: Hull, water: Water) -> RigidBody:
-    """What is not given is that of a solid box of the hull's size, floating level with its centre in the waterplane."""
-    centre = np.array(table.centre) if table.centre else hull.buoyancy_centre * [1, 1, 0]
-    squares = (np.ptp(hull.panels.bounds, axis=0) * [1, 1, 2]) ** 2 / 12
-    radii = np.array(table.radii) if table.radii else np.sqrt(squares.sum() - squares)
-    rotation_centre = np.array(table.rotation_centre) if table.rotation_centre else centre
-    return RigidBody(table.mass or water.density * hull.volume, centre, radii, rotation_centre)
+def build_hulls(case: Case) -> list[Hull]:
+    tables, hulls = case.tables.all_bodies, []
+    for table in tables:
+        hulls.append(_hull(case, table, case.tables.water.depth))
+        if sum(len(hull.panels) for hull in hulls) > MAX_PANELS:
+            raise InputError(f"{case.path}: bodies: together they have over {MAX_PANELS:,} panels. Use coarser meshes.")
+    for (first, a), (second, b) in permutations(zip(tables, hulls, strict=True), 2):
+        if share_inside(a.panels, b.panels) > 0:
+            raise InputError(
+                f"{case.path}: bodies: {first.name} passes through {second.name}. Check their hull.offset."
+            )
+    return hulls
 
 
-def _girder(table: BeamTable, hull: Hull, water: Water) -> Girder:
-    (stern, starboard, keel), (bow, port, _) = hull.panels.bounds
-
-    def height(above_keel: float | None) -> float:
-        return keel + (table.neutral_axis if above_keel is None else above_keel)
-
-    radius_y, radius_z = table.radii or np.sqrt([table.iy / table.area, table.iz / table.area])
-    section = Section(
-        youngs_modulus=table.youngs_modulus,
-        shear_modulus=table.youngs_modulus / (2 * (1 + table.poisson_ratio)),
-        area=table.area,
-        iy=table.iy,
-        iz=table.iz,
-        torsion_constant=table.torsion_constant,
-        warping_constant=table.warping_constant,
-        shear_area_y=table.shear_area_y,
-        shear_area_z=table.shear_area_z,
-        neutral_axis=height(table.neutral_axis),
-        shear_centre=height(table.shear_centre),
-        keel=keel,
-        deck=height(table.depth),
-        mass_per_length=table.mass_per_length or water.density * hull.volume / (bow - stern),
-        mass_centre=height(table.mass_centre),
-        radius_y=radius_y,
-        radius_z=radius_z,
+def build_floater(case: Case, hulls: list[Hull]) -> Floater:
+    tables, bodies = case.tables, []
+    water = Water(tables.water.density, tables.water.gravity, tables.water.depth)
+    for table, hull in zip(tables.all_bodies, hulls, strict=True):
+        with _placed(case, table):
+            mass = table.mass or MassTable()
+            if hull.standing and not mass.fixed:
+                raise InputError(
+                    "the hull stands on the sea bed, so it cannot float. Set mass.fixed = true, or check water.depth."
+                )
+            structure = build_structure(case, table, hull, water)
+            bodies.append(assemble_body(hull, structure, water, table.name, mass.fixed, mass.restoring == "wamit"))
+    return Floater(
+        tuple(bodies), water, Air(tables.air.pressure, tables.air.surface_loss), tuple(_joints(case, bodies))
     )
-    return Girder(section, (stern, bow), port - starboard, table.modes, table.damping)
+
+
+def _square(values: Matrix) -> Floats:
+    return np.pad(np.array(values), (0, 6 - len(values)))
+
+
+def _joints(case: Case, bodies: list[Body]) -> Iterator[Joint]:
+    def motion(point: Floats, signs: dict[str, int]) -> Floats:
+        return np.hstack([signs.get(body.name, 0) * body.structure.motion_at(point) for body in bodies])
+
+    for table in case.tables.hinges:
+        point = np.array(table.point)
+        signs = dict(zip(table.bodies or (bodies[0].name,), (1, -1), strict=False))
+        yield hinge(point, motion(point, signs), np.array(table.axis), table.stiffness, table.damping)
+    for line in case.tables.moorings:
+        body = next(body for body in bodies if line.body in (None, body.name))
+        point = np.array(line.point) if line.point else body.structure.rotation_centre
+        yield mooring(point, motion(point, {body.name: 1}), _square(line.stiffness), _square(line.damping))

@@ -10,6 +10,16 @@ from rich import progress as bars
 from rich.console import Console
 
 
+def duration(seconds: float) -> str:
+    return (
+        f"{seconds / 3600:,.1f} h"
+        if seconds > 7200
+        else f"{seconds / 60:.0f} min"
+        if seconds > 120
+        else f"{seconds:.1f} s"
+    )
+
+
 class Progress:
     """Messages and a bar on standard error. In a log file, a line for each tenth of the work stands in for the bar."""
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from megafloat.arrays import Floats
 from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.sections import SECTION_LOADS
@@ -31,18 +32,19 @@ _RECORDED = {
     "excitation_force": (("wave_direction", "influenced_dof"), "N/m or N m/m"),
     "RAO": (("wave_direction", "radiating_dof"), "m/m or rad/m"),
     "cushion_pressure": (("wave_direction", "cushion"), "Pa/m"),
+    "joint_load": (("wave_direction", "joint", "component"), "N/m or N m/m"),
     **{name: (("wave_direction", "x"), "N/m" if name.endswith("force") else "N m/m") for name in SECTION_LOADS},
     **dict.fromkeys(("solver_residual", "solver_steps", "solver_method", "backend", "lid"), ((), "1")),
 }
 
 
 def result_bytes(floater: Floater, frequencies: int, headings: int) -> int:
-    modes, stations = len(floater.structure.names), len(floater.sections.strips.stations) if floater.sections else 0
+    modes, stations = len(floater.names), len(floater.sections.strips.stations) if floater.sections else 0
     return 16 * frequencies * (modes**2 + headings * (2 * modes + 7 * stations + len(floater.hull.chambers)))
 
 
 def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr.Dataset:
-    hull, structure, water = floater.hull, floater.structure, floater.water
+    hull, structure, water = floater.hull, floater.bodies[0].structure, floater.water
     omega = np.array(sorted(records))
     wavenumber = np.array([water.wavenumber(value) for value in omega])
     results = xr.Dataset(
@@ -53,13 +55,13 @@ def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr
         },
         coords={
             "omega": ("omega", omega, {"units": "rad/s"}),
-            "period": ("omega", 2 * np.pi / omega, {"units": "s"}),
+            "period": ("omega", _cycle(omega), {"units": "s"}),
             "wavenumber": ("omega", wavenumber, {"units": "rad/m"}),
-            "wavelength": ("omega", 2 * np.pi / wavenumber, {"units": "m"}),
+            "wavelength": ("omega", _cycle(wavenumber), {"units": "m"}),
             "wave_direction": ("wave_direction", np.radians(case.tables.waves.headings), {"units": "rad"}),
-            **{dim: list(structure.names) for dim in _MATRIX},
+            **dict.fromkeys(_MATRIX, floater.names),
             "space_coordinate": ["x", "y", "z"],
-            **{"rho": water.density, "g": water.gravity, "water_depth": np.inf, "forward_speed": 0.0},
+            **{"rho": water.density, "g": water.gravity, "water_depth": water.depth, "forward_speed": 0.0},
         },
         attrs={
             "format_version": FORMAT_VERSION,
@@ -70,28 +72,50 @@ def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr
             "panels": len(hull.panels),
             "volume": hull.volume,
             "wetted_area": hull.wetted_area,
-            "mass": structure.mass,
+            "mass": sum(body.structure.mass for body in floater.bodies),
         },
     ).assign(
         hydrostatic_stiffness=(_MATRIX, floater.hydrostatic_stiffness),
-        inertia_matrix=(_MATRIX, structure.inertia),
-        structural_stiffness=(_MATRIX, structure.stiffness),
-        structural_damping=(_MATRIX, structure.damping),
-        center_of_mass=("space_coordinate", structure.centre),
-        rotation_center=("space_coordinate", structure.rotation_centre),
-        center_of_buoyancy=("space_coordinate", hull.buoyancy_centre),
-        transversal_metacentric_height=floater.metacentric_heights[0],
-        longitudinal_metacentric_height=floater.metacentric_heights[1],
+        inertia_matrix=(_MATRIX, floater.inertia),
+        structural_stiffness=(_MATRIX, floater.stiffness),
+        structural_damping=(_MATRIX, floater.damping),
         panel_corners=(("panel", "corner", "space_coordinate"), hull.panels.corners),
         panel_is_cushion=("panel", hull.surface.astype(bool)),
     )
+    results.update(_particulars(floater))
+    if floater.joints:
+        kinds = (("hinge", case.tables.hinges), ("mooring", case.tables.moorings))
+        joints = [f"{kind} {k}" for kind, tables in kinds for k in range(1, len(tables) + 1)]
+        results = results.assign_coords(joint=joints, component=["Fx", "Fy", "Fz", "Mx", "My", "Mz"])
     if hull.chambers:
-        bounds = np.array([chamber.roof.bounds[:, :2] for chamber in hull.chambers])
+        bounds = hull.chamber_limits
         results = results.assign_coords(cushion=np.arange(len(bounds)))
         results = results.assign(
-            cushion_x=(("cushion", "limit"), bounds[..., 0]), cushion_y=(("cushion", "limit"), bounds[..., 1])
+            cushion_x=(("cushion", "limit"), bounds[:, 0]), cushion_y=(("cushion", "limit"), bounds[:, 1])
         )
     return _with_girder(results, structure) if isinstance(structure, Girder) else results
+
+
+def _cycle(angular: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return 2 * np.pi / angular
+
+
+def _particulars(floater: Floater) -> dict[str, xr.DataArray]:
+    """With [[bodies]] each has a ``body`` dimension."""
+    bodies, heights = floater.bodies, floater.metacentric_heights
+    values = {
+        "center_of_mass": [body.structure.centre for body in bodies],
+        "rotation_center": [body.structure.rotation_centre for body in bodies],
+        "center_of_buoyancy": [body.hull.buoyancy_centre for body in bodies],
+        "transversal_metacentric_height": list(heights[:, 0]),
+        "longitudinal_metacentric_height": list(heights[:, 1]),
+    }
+    names = {"body": [body.name for body in bodies]}
+    arrays = {
+        key: xr.DataArray(each, names, ("body", "space_coordinate")[: np.ndim(each)]) for key, each in values.items()
+    }
+    return arrays if bodies[0].name else {key: array.squeeze("body", drop=True) for key, array in arrays.items()}
 
 
 def _with_girder(results: xr.Dataset, girder: Girder) -> xr.Dataset:

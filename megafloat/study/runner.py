@@ -16,14 +16,15 @@ from megafloat.design.assessment import with_storms
 from megafloat.design.cautions import floater_warnings, result_warnings, storm_warnings
 from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
+from megafloat.mesh.hull import Hull
 from megafloat.sea.spectra import PiersonMoskowitz
 from megafloat.study.case import Case
 from megafloat.study.doctor import check_name
-from megafloat.study.model import build_floater, build_hull
+from megafloat.study.model import build_floater, build_hulls
 from megafloat.study.progress import Progress
 from megafloat.study.results import collect, result_bytes
 from megafloat.study.store import Store, fingerprint
-from megafloat.study.sweep import Problem, Record, Sweep
+from megafloat.study.sweep import Problem, Record, Sweep, highest_finite
 
 MAX_WORKERS = 512
 
@@ -55,17 +56,15 @@ class Options:
 
 def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
     tables = case.tables
-    frequencies, headings = tables.waves.frequencies, np.radians(tables.waves.headings)
+    frequencies, headings = tables.frequencies, np.radians(tables.waves.headings)
     if options.backend == "cuda" and not options.scheduler:
         CudaBackend()  # without a GPU, stop before any work
-    hull = build_hull(case)
-    size = " × ".join(f"{side:.4g}" for side in np.ptp(hull.panels.bounds, axis=0))
-    progress.say(f"{case.title}: {size} m, displacing {hull.volume:.4g} m³, in {len(hull.panels):,} panels")
-    key = fingerprint(case, hull)
+    floater = build_floater(case, build_hulls(case))
+    progress.say(f"{case.title}: {describe(floater.hull)}")
+    key = fingerprint(case, floater)
     precision = "double" if options.backend == "reference" else "single"
     store = Store(options.output, key, precision, options.overwrite) if options.output else None
-    floater = build_floater(case, hull)
-    reserved = _room_for_results(case, floater, options.memory)
+    reserved = room_for_results(case, floater, options.memory)
 
     records = {omega: record for omega in frequencies if store and (record := store.load(omega))}
     pending = [omega for omega in frequencies if omega not in records]
@@ -79,12 +78,14 @@ def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
         progress.advance()
 
     if pending:
-        problem = Problem(floater, headings, max(pending), tables.solver, options.backend, options.memory, reserved)
+        problem = Problem(
+            floater, headings, highest_finite(pending), tables.solver, options.backend, options.memory, reserved
+        )
         with progress.counting(len(pending)):
             _sweep(problem, pending, options, keep, progress)
 
     results = collect(case, floater, records).assign_attrs(fingerprint=key)
-    warnings = [*floater_warnings(floater, np.array(frequencies)), *result_warnings(results)]
+    warnings = [*case.notes, *floater_warnings(floater, np.array(frequencies)), *result_warnings(results)]
     if tables.storms:
         states = [PiersonMoskowitz(state.hs, state.tz) for state in tables.storms.states]
         results = with_storms(results, states, tables.storms.waves)
@@ -92,6 +93,11 @@ def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
     if tables.check:
         results.attrs["allowable_stress"] = tables.check.allowable_stress
     return results.assign_attrs(warnings=json.dumps(warnings))
+
+
+def describe(hull: Hull) -> str:
+    size = " × ".join(f"{side:.4g}" for side in np.ptp(hull.panels.bounds, axis=0))
+    return f"{size} m, displacing {hull.volume:.4g} m³, in {len(hull.panels):,} panels"
 
 
 def _sweep(
@@ -111,10 +117,12 @@ def _sweep(
         run_on_cluster(address, replace(problem, reserved=0), frequencies, keep, progress.say)
 
 
-def _room_for_results(case: Case, floater: Floater, limit: int | None) -> int:
+def room_for_results(case: Case, floater: Floater, limit: int | None) -> int:
     """The bytes of the results. Three copies of them exist while the file is written."""
     waves, storms = case.tables.waves, case.tables.storms
-    size = result_bytes(floater, len(waves.frequencies) + len(storms.states if storms else ()), len(waves.headings))
+    size = result_bytes(
+        floater, len(case.tables.frequencies) + len(storms.states if storms else ()), len(waves.headings)
+    )
     room = min(free_host_memory(), np.inf if limit is None else limit)
     if 3 * size > room:
         raise InputError(

@@ -15,7 +15,8 @@ from pathlib import Path
 import numpy as np
 
 from megafloat.errors import InputError
-from megafloat.mesh.hull import Hull
+from megafloat.hydro.floater import Floater
+from megafloat.structure.custom import FlexibleBody
 from megafloat.study.case import Case
 from megafloat.study.results import open_results
 from megafloat.study.sweep import Record
@@ -23,12 +24,20 @@ from megafloat.study.sweep import Record
 OUTPUTS = ("results.nc", "summary.json", "report.html")
 
 
-def fingerprint(case: Case, hull: Hull) -> str:
-    """A hash of everything that the results at one frequency depend on."""
-    solved = case.tables.model_dump(exclude={"title": True, "storms": True, "check": True, "waves": {"frequencies"}})
-    digest = hashlib.sha256(json.dumps([version("megafloat"), solved], sort_keys=True).encode())
-    for panels in (hull.panels, hull.lid):
-        digest.update((np.round(panels.corners, 7) + 0.0).tobytes())
+def fingerprint(case: Case, floater: Floater) -> str:
+    """A hash of everything that the results at one frequency depend on, the contents of other files included."""
+    tables = case.tables.model_dump(exclude={"title", "storms", "check", "waves"})
+    digest = hashlib.sha256(
+        json.dumps([version("megafloat"), tables, case.tables.waves.headings], sort_keys=True).encode()
+    )
+    arrays = [floater.hull.panels.corners, floater.hull.lid.corners]
+    arrays += [
+        body.structure.displacement(body.hull.panels.centroid)
+        for body in floater.bodies
+        if isinstance(body.structure, FlexibleBody)
+    ]
+    for array in arrays:
+        digest.update((np.round(array / np.abs(array).max(initial=1e-300), 10) + 0.0).tobytes())
     return digest.hexdigest()
 
 
@@ -38,8 +47,8 @@ def _writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"{path}: cannot write it ({error.strerror}). Make room there or choose another folder with -o. "
-            "The frequencies that were stored are kept, and the same command goes on from them."
+            f"{path}: cannot write it ({error.strerror}). Make room there, or choose another place. "
+            "A run keeps the frequencies that it has stored, and the same command goes on from them."
         ) from error
 
 

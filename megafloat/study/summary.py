@@ -26,16 +26,25 @@ def summarise(results: xr.Dataset) -> dict[str, Any]:
 
 def _storms(results: xr.Dataset) -> list[dict[str, Any]]:
     """One entry for each state and heading, with the maxima along the hull or over the cushions."""
-    names = [str(name) for name in results.data_vars if str(name).startswith("max_") and name != "max_RAO"]
+    names = [
+        str(name)
+        for name in results.data_vars
+        if str(name).startswith("max_") and name not in ("max_RAO", "max_joint_load")
+    ]
     largest = {name.removeprefix("max_"): results[name].values.max(axis=2) for name in names}
     motions = results.max_RAO.values
+    rigid = [
+        (k, name)
+        for k, name in enumerate(results.radiating_dof.values.tolist())
+        if name.rpartition("__")[2] in RIGID_MODES
+    ]
     states = {key: results[key].values.tolist() for key in ("storm", "hs", "tz", "covered", "energy_in_range")}
     return [
         {
             **{key: values[i] for key, values in states.items()},
             "heading": heading,
             **{name: float(values[i, j]) for name, values in largest.items()},
-            "motions": dict(zip(RIGID_MODES, motions[i, j, :6].tolist(), strict=True)),
+            "motions": {name: float(motions[i, j, k]) for k, name in rigid},
         }
         for i, (j, heading) in product(range(len(motions)), enumerate(degrees(results.wave_direction).tolist()))
     ]

@@ -11,12 +11,15 @@ from megafloat.arrays import Floats
 from megafloat.errors import SolverError
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.irregular import LID_FROM, bounding_box_resonance, lowest_resonance
+from megafloat.hydro.limits import respond_in_the_limit
 from megafloat.hydro.potentials import Method, PotentialSolver, plan_potentials
 from megafloat.hydro.response import respond
+from megafloat.linalg.plan import Plan
 from megafloat.linalg.solver import Solver
 from megafloat.study.doctor import select_backend
 from megafloat.study.memory import solver_budget
-from megafloat.study.schema import SolverTable
+from megafloat.study.progress import duration
+from megafloat.study.schema.case import SolverTable
 
 Record: TypeAlias = dict[str, np.ndarray]
 """The results of one frequency."""
@@ -31,13 +34,30 @@ class Problem:
     headings: Floats
     """In radians."""
     highest: float
-    """The highest frequency that will be asked for."""
+    """The highest finite frequency that will be asked for."""
     settings: SolverTable
     backend: str
     memory: int | None
     """The user's limit, for each process."""
     reserved: int = 0
     """The bytes that the results will take in the process that solves."""
+
+
+def highest_finite(frequencies: Sequence[float]) -> float:
+    return max((omega for omega in frequencies if omega < np.inf), default=0.0)
+
+
+def earliest_lid(floater: Floater, setting: bool | str) -> float:
+    """The frequency below which there is surely no lid.
+
+    Between touching bodies the equation's field does not vanish inside the hulls, so there a lid changes the results at
+    every frequency. It stays on, as in WAMIT, and the curves have no step.
+    """
+    if setting is False or not len(floater.hull.lid):
+        return np.inf
+    if setting is True or floater.touching:
+        return 0.0
+    return LID_FROM * np.sqrt(floater.water.gravity * bounding_box_resonance(floater.hull))
 
 
 class Sweep:
@@ -56,20 +76,20 @@ class Sweep:
 
     def _lid_from(self) -> float:
         """The frequency from which on the lid is used."""
-        floater, lid = self.problem.floater, self.problem.settings.lid
-        if lid is False or not len(floater.hull.lid):
-            return np.inf
-        if lid is True:
-            return 0.0
-        if self.problem.highest < LID_FROM * np.sqrt(floater.water.gravity * bounding_box_resonance(floater.hull)):
-            return np.inf
+        floater = self.problem.floater
+        earliest = earliest_lid(floater, self.problem.settings.lid)
+        if not 0 < earliest <= self.problem.highest:
+            return earliest
         solver = Solver(*plan_potentials(floater, True, 1, replace(self.method, operator="auto")))
         omega = LID_FROM * np.sqrt(floater.water.gravity * lowest_resonance(floater.hull, solver))
         return float(f"{omega:.3g}") * (1 - 1e-9)  # rounded, so that every machine draws the line at the same place
 
+    def needs_lid(self, omega: float) -> bool:
+        return 0 < omega < np.inf and omega >= self.lid_from
+
     def solver(self, omega: float) -> PotentialSolver:
         """Only the latest is kept, so take the frequencies in order."""
-        with_lid = omega >= self.lid_from
+        with_lid = self.needs_lid(omega)
         if self._solver is None or self._solver[0] != with_lid:
             self._solver = None
             floater, headings = self.problem.floater, len(self.problem.headings)
@@ -79,26 +99,32 @@ class Sweep:
 
     def solve(self, omega: float) -> Record:
         try:
-            record = respond(self.solver(omega), omega, self.problem.headings)
+            record = (respond if 0 < omega < np.inf else respond_in_the_limit)(
+                self.solver(omega), omega, self.problem.headings
+            )
         except (SolverError, np.linalg.LinAlgError) as error:
             raise SolverError(f"At {omega:g} rad/s: {error}") from None
-        return record | {"lid": np.array(omega >= self.lid_from), "backend": np.array(self.method.backend.name)}
+        return record | {"lid": np.array(self.needs_lid(omega)), "backend": np.array(self.method.backend.name)}
 
     def run(self, frequencies: Sequence[float], keep: Callable[[float, Record], None]) -> None:
         """Hand each result to ``keep`` as it is finished. The lid's frequencies, which need most memory, go first."""
         for with_lid in (True, False):
-            group = [omega for omega in frequencies if (omega >= self.lid_from) == with_lid]
+            group = [omega for omega in frequencies if self.needs_lid(omega) == with_lid]
             if not group:
                 continue
             plan = self.solver(group[0]).solver.plan
-            at_once = min(self.method.backend.threads, len(group), self.method.memory // plan.memory)
-            at_once = at_once if plan.memory < _SMALL else 1
+            at_once = solves_at_once(plan, self.method, len(group))
             self._say(
                 f"{len(group)} frequencies {'with' if with_lid else 'without'} a lid: {plan.name}, "
-                f"{plan.sector.classes} × {len(plan.sector):,} unknowns, about {at_once * plan.memory / 1e9:.2g} GB"
+                f"{plan.sector.classes} × {len(plan.sector):,} unknowns, about {at_once * plan.memory / 1e9:.2g} GB "
+                f"and {duration(len(group) * plan.seconds)}"
             )
             with self.method.backend.shared_between(at_once):
                 _in_threads(lambda omega: keep(omega, self.solve(omega)), group, at_once)
+
+
+def solves_at_once(plan: Plan, method: Method, frequencies: int) -> int:
+    return min(method.backend.threads, frequencies, method.memory // plan.memory) if plan.memory < _SMALL else 1
 
 
 def _in_threads(work: Callable[[float], None], items: Sequence[float], threads: int) -> None:

@@ -18,8 +18,12 @@ _COMMENT = re.compile(r"\s*#+(\s|[A-Za-z][a-z])")  # but not a spreadsheet's #N/
 @dataclass(frozen=True)
 class Column:
     names: tuple[str, ...]
-    """In lower case, without spaces or underscores. The first is the one to suggest."""
+    """Case, spaces and underscores do not count. The first is the one to suggest."""
     units: tuple[str, ...]
+    optional: bool = False
+
+    def is_headed(self, name: str) -> bool:
+        return name in (_name_and_unit(each)[0] for each in self.names)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -43,7 +47,8 @@ def read_columns(path: Path, wanted: Mapping[str, Column]) -> list[tuple[int, di
     for number, line in enumerate(lines[:200], 1):
         for delimiter in ";\t,| ":
             header = [_name_and_unit(cell) for cell in _cells(line.lstrip("# "), delimiter)]
-            places = {key: [i for i, (name, _) in enumerate(header) if name in c.names] for key, c in wanted.items()}
+            places = {key: [i for i, (name, _) in enumerate(header) if c.is_headed(name)] for key, c in wanted.items()}
+            places = {key: found for key, found in places.items() if found or not wanted[key].optional}
             if not all(places.values()) or (delimiter == " " and not _numbers_follow(lines[number:], len(header))):
                 continue
             for key, found in places.items():
@@ -52,7 +57,7 @@ def read_columns(path: Path, wanted: Mapping[str, Column]) -> list[tuple[int, di
                 _check_unit(path, number, key, header[found[0]][1], wanted[key])
             columns = {key: found[0] for key, found in places.items()}
             return _rows(path, list(enumerate(lines, 1))[number:], delimiter, len(header), columns, wanted)
-    names = " and ".join(column.names[0] for column in wanted.values())
+    names = " and ".join(column.names[0] for column in wanted.values() if not column.optional)
     raise InputError(f"{path}: no line is a header with the columns {names}. Add one above the numbers.")
 
 

@@ -1,0 +1,74 @@
+"""Cut panels along planes, and make warped ones flat."""
+
+import numpy as np
+
+from megafloat.arrays import Floats, Integers, Mask
+from megafloat.mesh.panels import Panels
+
+_WARP = 0.02
+"""A panel whose corners leave its mean plane by more than this share of its width becomes four triangles."""
+
+
+def replaced(panels: Panels, which: Mask, pieces: Floats, parents: Integers) -> tuple[Panels, Integers]:
+    """With ``pieces`` in place of the panels ``which``; and for each panel of the result, the one that it came from."""
+    kept = np.flatnonzero(~which)
+    return Panels(np.concatenate([panels.corners[kept], pieces.reshape(-1, 4, 3)])), np.concatenate([kept, parents])
+
+
+def cut(panels: Panels, heights: Floats, only: Mask | bool = True) -> tuple[Panels, Integers]:
+    """Split the panels on which ``heights`` (panels, 4), a distance from a plane, has both signs."""
+    crossing = only & (heights.min(axis=1) < 0) & (heights.max(axis=1) > 0)
+    pieces, parents = [], []
+    for k in np.flatnonzero(crossing):
+        for side in (1, -1):
+            quads = _as_quads(_one_side(panels.corners[k], side * heights[k]))
+            pieces += quads
+            parents += [k] * len(quads)
+    return replaced(panels, crossing, np.array(pieces), np.array(parents, int))
+
+
+def _one_side(corners: Floats, heights: Floats) -> Floats:
+    kept = []
+    for k in range(4):
+        (a, b), (ha, hb) = corners[[k, (k + 1) % 4]], heights[[k, (k + 1) % 4]]
+        if ha >= 0 and np.any(a != b):
+            kept.append(a)
+        if ha * hb < 0:  # the same to the last bit from either end, and exact where the ends agree
+            kept.append(np.where(a == b, a, (a * hb - b * ha) / (hb - ha)))
+    return np.array(kept)
+
+
+def _as_quads(polygon: Floats) -> list[Floats]:
+    """Corners are cut off along the shortest diagonal, so that the result does not depend on where the list starts."""
+    quads = []
+    while len(polygon) > 4:
+        k = int(np.linalg.norm(np.roll(polygon, 1, axis=0) - np.roll(polygon, -1, axis=0), axis=1).argmin())
+        quads.append(np.take(polygon, [k - 1, k, k + 1, k + 1], axis=0, mode="wrap"))
+        polygon = np.delete(polygon, k, axis=0)
+    return [*quads, polygon[[0, 1, 2, -1]]] if len(polygon) > 2 else quads
+
+
+def _off_plane(panels: Panels) -> Floats:
+    return np.einsum("pki,pi->pk", panels.corners - panels.corners.mean(axis=1, keepdims=True), panels.normal)
+
+
+def split_warped(panels: Panels) -> tuple[Panels, Integers]:
+    """The triangles meet at the mean of the corners, so they enclose the same volume as the twisted surface."""
+    warped = np.abs(_off_plane(panels)).max(axis=1) > _WARP * panels.width
+    corners = panels.corners[warped]
+    middle, following = (
+        np.broadcast_to(corners.mean(axis=1, keepdims=True), corners.shape),
+        np.roll(corners, -1, axis=1),
+    )
+    return replaced(
+        panels, warped, np.stack([middle, corners, following, following], 2), np.flatnonzero(warped).repeat(4)
+    )
+
+
+def flattened(panels: Panels, depth: float) -> Panels:
+    """Each panel moved on to its mean plane, and kept in the water."""
+    off = _off_plane(panels)
+    off[np.abs(off) < 1e-9 * panels.width[:, None]] = 0
+    corners = panels.corners - off[..., None] * panels.normal[:, None]
+    corners[..., 2] = np.clip(corners[..., 2], -depth, 0)
+    return Panels(corners)

@@ -1,0 +1,142 @@
+"""The mesh files of WAMIT, Nemoh, HAMS and HydroStar."""
+
+import re
+
+import numpy as np
+
+from megafloat.errors import InputError
+from megafloat.mesh.readers.raw import (
+    RawMesh,
+    Row,
+    corners_of,
+    leading_numbers,
+    mirror_flags,
+    numbered_nodes,
+    numeric_rows,
+    panel_count,
+    whole,
+)
+
+_HIGHER_ORDER = "this is a higher-order GDF, with patches and no panels. Have WAMIT write a low-order one (ILOWGDF=1)."
+
+
+def gdf_header(lines: list[str]) -> list[Row]:
+    """ULEN and GRAV, the symmetry flags and the panel count, which follow the title. Empty if they do not."""
+    for title_lines in (1, 0):
+        rows = numeric_rows(lines[title_lines:12], title_lines + 1)[:3]
+        shaped = len(rows) == 3 and (len(rows[0][1]), len(rows[1][1])) == (2, 2) and len(rows[2][1]) <= 2
+        if shaped and max(map(abs, rows[1][1])) <= 1:
+            return rows
+    return []
+
+
+def read_gdf(lines: list[str]) -> RawMesh:
+    header = gdf_header(lines)
+    if not header:
+        raise InputError(
+            "a GDF starts with a title, then ULEN GRAV, then ISX ISY, then the panel count. Mend those lines."
+        )
+    start, counts = header[2]
+    if len(counts) == 2 and counts[1] != 0:
+        raise InputError(f"line {start}: {_HIGHER_ORDER}")
+    count, rows = panel_count(counts[0], start), numeric_rows(lines[start:], start + 1)
+
+    # As in Fortran, a panel takes twelve numbers and the rest of its last line is skipped. A stray fourth number on a
+    # line is a label, unless the file is short without it.
+    labelled = sum(len(values) // 3 * 3 for _, values in rows) >= 12 * count
+    panels: list[list[float]] = []
+    pending: list[float] = []
+    rest = iter(rows)
+    for line, values in rest:
+        if labelled and len(values) < 3:
+            raise InputError(f"line {line}: a corner needs x, y and z. Complete the line.")
+        pending += values[: len(values) // 3 * 3] if labelled else values
+        while len(pending) >= 12 and len(panels) < count:
+            panels.append(pending[:12])
+            pending = pending[12:] if len(pending) >= 15 else []
+        if len(panels) == count:
+            break
+    else:
+        raise InputError(
+            f"line {start} announces {count:,} panels, but the file ends after {len(panels):,}. "
+            "Mend the count, or export the file again."
+        )
+    after = list(rest)
+    if after and len(after[0][1]) == 1 and after[0][1][0] > 0 and len(after) > 1:
+        raise InputError(
+            f"line {after[0][0]}: dipole panels follow, which cannot be read. Give those plates a thickness."
+        )
+    unread = sum(len(values) for _, values in after) >= 12
+    notes = (f"Only the {count:,} panels that line {start} announces were read; more numbers follow.",) * unread
+    return RawMesh(np.reshape(panels, (-1, 4, 3)), mirror_flags(*header[1]), notes)
+
+
+def nemoh_header(rows: list[Row]) -> bool:
+    """Either "2 ISYM" over numbered nodes, or the two counts of the mesher's own input."""
+    sizes = [len(values) for _, values in rows[:3]]
+    return (sizes == [2, 4, 4] and rows[0][1][0] == 2) or sizes == [1, 1, 3]
+
+
+def read_nemoh(lines: list[str]) -> RawMesh:
+    rows = numeric_rows(lines)
+    if not nemoh_header(rows):
+        raise InputError('a Nemoh mesh starts with "2 0" or "2 1", and then its numbered nodes. Mend the first lines.')
+    if len(rows[0][1]) == 1:
+        return _read_nemoh_input(rows)
+    ends = [k for k, (_, values) in enumerate(rows) if k > 1 and not any(values)]
+    if not ends:
+        raise InputError("the line of zeros that ends the nodes is missing. Add it, or export the file again.")
+    faces = rows[ends[0] + 1 : ends[1] if len(ends) > 1 else None]
+    return RawMesh(corners_of(numbered_nodes(rows[1 : ends[0]]), faces), mirror_flags(rows[0][0], [0, rows[0][1][1]]))
+
+
+def _read_nemoh_input(rows: list[Row]) -> RawMesh:
+    """It has no flag, but always holds the half on one side of y = 0."""
+    count, panels = whole(rows[0][1][0], rows[0][0], "the number of nodes"), panel_count(rows[1][1][0], rows[1][0])
+    if len(rows) < 2 + count + panels:
+        raise InputError("the file is shorter than its first two lines announce. Mend them, or export it again.")
+    nodes = numbered_nodes((line, [k, *values]) for k, (line, values) in enumerate(rows[2 : 2 + count], 1))
+    corners = corners_of(nodes, rows[2 + count : 2 + count + panels])
+    return RawMesh(corners, (1,) if np.all(corners[..., 1] >= 0) or np.all(corners[..., 1] <= 0) else ())
+
+
+def read_hams(lines: list[str]) -> RawMesh:
+    rows = numeric_rows(lines)
+    if not rows or len(rows[0][1]) < 4:
+        raise InputError(
+            "a HAMS mesh starts with the counts of panels and nodes and two symmetry flags. Add that line."
+        )
+    start, header = rows[0]
+    count = panel_count(header[0], start)
+    # A node has four numbers and a panel five or six, so they may come in either order.
+    nodes = numbered_nodes(row for row in rows[1:] if len(row[1]) <= 4)
+    faces = [
+        (line, values[2 : 2 + whole(values[1], line, "the number of corners", range(3, 5))])
+        for line, values in rows[1:]
+        if len(values) > 4
+    ]
+    if len(faces) != count:
+        raise InputError(f"line {start} announces {count:,} panels, but there are {len(faces):,}. Mend the count.")
+    return RawMesh(corners_of(nodes, faces), mirror_flags(start, header[2:4]))
+
+
+def read_hydrostar(lines: list[str]) -> RawMesh:
+    nodes: list[Row] = []
+    faces: list[Row] = []
+    section, numbered, symmetry = "", False, 0
+    for line, text in enumerate(lines, 1):
+        word = (text.upper().split() or [""])[0]
+        if values := leading_numbers(text):
+            if section == "nodes":
+                nodes.append((line, [len(nodes) + 1, *values] if len(values) == 3 else values))
+            elif section == "panels":
+                faces.append((line, values[1:] if numbered or len(values) == 5 else values))
+        elif word.startswith("SYMMETRY") and (flags := re.findall(r"\d{1,9}", text.split("#")[0])):
+            symmetry = whole(float(flags[-1]), line, "the symmetry", range(3))
+        elif word.startswith("COOR"):
+            section = "nodes"
+        elif word == "PANEL":
+            section, numbered = "panels", bool(re.search(r"TYPE\s+1", text.upper()))
+        elif word.startswith("END"):
+            section = ""
+    return RawMesh(corners_of(numbered_nodes(nodes), faces), ((), (1,), (0, 1))[symmetry])

@@ -1,0 +1,133 @@
+"""What `megafloat check` finds out about a case or a mesh."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from megafloat import examples
+from megafloat.design.cautions import floater_warnings
+from megafloat.errors import InputError
+from megafloat.hydro.floater import Floater
+from megafloat.hydro.potentials import Method, plan_potentials
+from megafloat.mesh.hull import Hull
+from megafloat.mesh.readers import MAX_MESH_BYTES
+from megafloat.study.case import Case, load_case
+from megafloat.study.doctor import select_backend
+from megafloat.study.memory import parse_size, solver_budget
+from megafloat.study.messages import schema_message
+from megafloat.study.model import build_floater, build_hulls
+from megafloat.study.progress import duration
+from megafloat.study.runner import room_for_results
+from megafloat.study.schema.case import CaseTables
+from megafloat.study.sweep import earliest_lid, solves_at_once
+from megafloat.text import read_bytes
+
+
+def _is_case(path: Path) -> bool:
+    if path.suffix.lower() == ".toml" or (not path.is_file() and str(path) in examples.names()):
+        return True
+    return bool(
+        re.search(rb"(?m)^\s*\[+(hull|waves|bodies)\]", read_bytes(path, MAX_MESH_BYTES)[:100_000].replace(b"\0", b""))
+    )
+
+
+def _case_round(mesh: Path, keys: dict[str, Any]) -> Case:
+    """A freely floating rigid body, at one frequency that every mesh resolves."""
+    try:
+        tables = CaseTables.model_validate({"hull": {"mesh": mesh.name, **keys}, "waves": {"frequencies": [0]}})
+    except ValidationError as error:
+        raise InputError(f"{mesh}: {schema_message(error, CaseTables, '')}") from None
+    return Case(mesh, "", tables)
+
+
+def inspect(path: Path, memory: str | None, mesh_keys: dict[str, Any]) -> tuple[dict[str, Any], Hull]:
+    is_case = _is_case(path)
+    if is_case and mesh_keys:
+        raise InputError(f"--{next(iter(mesh_keys))} is for a mesh file. In a case, set it under [hull].")
+    case = load_case(path) if is_case else _case_round(path, mesh_keys)
+    floater = build_floater(case, build_hulls(case))
+    hull, heights = floater.hull, floater.metacentric_heights.tolist()
+    # A bare mesh has no mass of its own to be warned about.
+    judged = floater if is_case else replace(floater, bodies=(replace(floater.bodies[0], fixed=True),))
+    bodies = [
+        {
+            "name": body.name,
+            "volume": body.hull.volume,
+            "mass": body.structure.mass,
+            "centre_of_mass": body.structure.centre.tolist(),
+            "centre_of_buoyancy": body.hull.buoyancy_centre.tolist(),
+            "waterplane_area": None if body.hull.standing else float(-body.hull.panels.vector_area[:, 2].sum()),
+            "metacentric_heights": gm,
+        }
+        for body, gm in zip(floater.bodies, heights, strict=True)
+    ]
+    findings = {
+        "title": case.title,
+        "panels": len(hull.panels),
+        "lid_panels": len(hull.lid),
+        "volume": hull.volume,
+        "wetted_area": hull.wetted_area,
+        "size": np.ptp(hull.panels.bounds, axis=0).tolist(),
+        "chambers": len(hull.chambers),
+        "modes": floater.names,
+        "bodies": bodies,
+        "hydrostatic_stiffness": floater.hydrostatic_stiffness.tolist(),
+        "inertia_matrix": floater.inertia.tolist(),
+        "estimate": _estimate(case, floater, parse_size(memory) if memory else None),
+        "warnings": [*case.notes, *floater_warnings(judged, np.array(case.tables.frequencies))],
+    }
+    return findings, hull
+
+
+def _estimate(case: Case, floater: Floater, limit: int | None) -> dict[str, Any]:
+    """Finding where the lid starts takes a solve, so this counts it from the lowest frequency that could need it."""
+    settings, frequencies = case.tables.solver, case.tables.frequencies
+    backend, reserved = select_backend("auto", lambda _: None), room_for_results(case, floater, limit)
+    method = Method(
+        backend, solver_budget(backend, limit, reserved), settings.tolerance, settings.operator, settings.symmetry
+    )
+    start = earliest_lid(floater, settings.lid)
+    lidded = sum(0 < omega < np.inf and omega >= start for omega in frequencies)
+    groups = {with_lid: count for with_lid, count in ((False, len(frequencies) - lidded), (True, lidded)) if count}
+    plans = [
+        (plan_potentials(floater, lid, len(case.tables.waves.headings), method)[0], n) for lid, n in groups.items()
+    ]
+    return {
+        "frequencies": len(frequencies),
+        "backend": backend.description,
+        "solver": plans[0][0].name,
+        "symmetry_planes": plans[0][0].sector.mirror_x + plans[0][0].sector.mirror_y,
+        "seconds": float(sum(count * plan.seconds for plan, count in plans)),
+        "memory": int(max(solves_at_once(plan, method, count) * plan.memory for plan, count in plans) + reserved),
+    }
+
+
+def as_text(findings: dict[str, Any]) -> str:
+    def numbers(values: list[float], between: str = ", ") -> str:
+        return between.join(f"{value:.5g}" for value in np.round(values, 6) + 0.0)
+
+    estimate = findings["estimate"]
+    rows = [
+        ("Size", f"{numbers(findings['size'], ' × ')} m"),
+        ("Panels", f"{findings['panels']:,}, and {findings['lid_panels']:,} in the lid"),
+        ("Symmetry planes", str(estimate["symmetry_planes"])),
+        ("Modes, air chambers", f"{len(findings['modes'])}, {findings['chambers']}"),
+        ("Wetted steel", f"{findings['wetted_area']:.6g} m²"),
+    ]
+    for body in findings["bodies"]:
+        rows += [("Body", body["name"])] * bool(body["name"])
+        rows += [
+            ("Volume, mass", f"{body['volume']:.6g} m³, {body['mass']:.6g} kg"),
+            ("Centre of buoyancy", f"{numbers(body['centre_of_buoyancy'])} m"),
+            ("Centre of mass", f"{numbers(body['centre_of_mass'])} m"),
+            ("GM transverse, longitudinal", f"{numbers(body['metacentric_heights'])} m"),
+        ]
+    count = estimate["frequencies"]
+    work = f"{duration(estimate['seconds'])} and {estimate['memory'] / 1e9:.2g} GB for {count} frequenc{'y' if count == 1 else 'ies'}"
+    rows.append(("Estimate", f"{work}: {estimate['solver']}, on {estimate['backend']}"))
+    lines = [findings["title"], *(f"  {name:<29}{value}" for name, value in rows)]
+    return "\n".join([*lines, *(f"Warning: {warning}" for warning in findings["warnings"])])

@@ -1,0 +1,183 @@
+"""The tables that describe a body, and those that join bodies."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
+
+from megafloat.structure.rigid import RIGID_MODES
+from megafloat.structure.shapes import evaluate
+from megafloat.study.schema.values import (
+    MAX_CHAMBERS,
+    MAX_MODES,
+    Coordinate,
+    Count,
+    Length,
+    Matrix,
+    Name,
+    NotNegative,
+    Number,
+    Point,
+    Positive,
+    Share,
+    Span,
+    Spring,
+    Table,
+)
+
+_BOX_KEYS = ("length", "breadth", "draft", "panel_size")
+_MESH_KEYS = ("format", "scale", "mirror", "lid")
+
+
+class HullTable(Table):
+    length: Length | None = None
+    breadth: Length | None = None
+    draft: Length | None = None
+    panel_size: Length | None = None
+    mesh: Annotated[str, Field(min_length=1)] | None = None
+    format: Literal["gdf", "nemoh", "hams", "hydrostar", "stl", "gmsh", "obj", "vtk", "nastran"] | None = None
+    scale: Annotated[Number, Field(ge=1e-9, le=1e9)] = 1.0
+    mirror: Literal["", "x", "y", "xy"] = ""
+    lid: str | None = None
+    offset: Point = (0.0, 0.0, 0.0)
+
+    @model_validator(mode="after")
+    def _box_or_mesh(self) -> Self:
+        if stray := [key for key in (_BOX_KEYS if self.mesh else _MESH_KEYS) if key in self.model_fields_set]:
+            raise ValueError(
+                f"{stray[0]} is for {'a box, not a mesh' if self.mesh else 'a mesh, not a box'}; remove it"
+            )
+        if not self.mesh and (missing := [key for key in _BOX_KEYS if getattr(self, key) is None]):
+            raise ValueError(f"{missing[0]} is missing; add it, or give a mesh")
+        if not self.mesh and self.offset[2]:
+            raise ValueError("a box floats at its draft; make the last number of offset 0")
+        return self
+
+
+class CushionTable(Table):
+    x: Span | None = None
+    y: Span | None = None
+    outline: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3, max_length=2000)] | None = None
+    draft: Length
+    height: Length
+    divide: tuple[Count, Count] = (1, 1)
+    link: str | None = None
+
+    @model_validator(mode="after")
+    def _one_outline(self) -> Self:
+        if (self.x or self.y) if self.outline else not (self.x and self.y):
+            raise ValueError("give either x and y, or outline")
+        if self.outline and not np.ptp(self.outline, axis=0).all():
+            raise ValueError("the outline encloses no area; list its corners as [x, y]")
+        return self
+
+
+class BeamTable(Table):
+    youngs_modulus: Positive
+    poisson_ratio: Annotated[Number, Field(gt=-1, le=0.5)] = 0.3
+    mass_per_length: Positive | None = None
+    depth: Length
+    neutral_axis: Length
+    shear_centre: Coordinate | None = None
+    mass_centre: Coordinate | None = None
+    radii: tuple[Length, Length] | None = None
+    area: Positive
+    iy: Positive
+    iz: Positive
+    torsion_constant: Positive
+    warping_constant: NotNegative = 0.0
+    shear_area_y: Positive | None = None
+    shear_area_z: Positive | None = None
+    modes: Annotated[int, Field(strict=True, ge=6, le=MAX_MODES)] = 40
+    damping: Share = 0.0
+
+    @model_validator(mode="after")
+    def _axis_inside(self) -> Self:
+        if self.neutral_axis >= self.depth:
+            raise ValueError("neutral_axis must be less than depth; both are measured up from the keel")
+        return self
+
+
+class MassTable(Table):
+    mass: Positive | None = None
+    centre: Point | None = None
+    radii: tuple[Length, Length, Length] | None = None
+    rotation_centre: Point | None = None
+    fixed: StrictBool = False
+    inertia_matrix: Matrix | None = None
+    stiffness_matrix: Matrix | None = None
+    damping_matrix: Matrix | None = None
+    restoring: Literal["consistent", "wamit"] = "consistent"
+
+
+def _as_text(value: Any) -> Any:
+    return repr(value) if type(value) in (int, float) else value
+
+
+def _readable(formula: str) -> str:
+    evaluate(formula, *np.ones((3, 1)))
+    return formula
+
+
+Formula = Annotated[str, Field(max_length=2000), BeforeValidator(_as_text), AfterValidator(_readable)]
+
+
+class ModeTable(Table):
+    name: Name
+    displacement: tuple[Formula, Formula, Formula] | None = None
+    file: Annotated[str, Field(min_length=1)] | None = None
+    columns: tuple[str, str, str] = ("u", "v", "w")
+    mass: Positive | None = None
+    stiffness: NotNegative | None = None
+    frequency: NotNegative | None = None
+    damping: Share = 0.0
+
+    @model_validator(mode="after")
+    def _not_twice(self) -> Self:
+        for first, second in (("displacement", "file"), ("stiffness", "frequency")):
+            if getattr(self, first) is not None and getattr(self, second) is not None:
+                raise ValueError(f"give either {first} or {second}, not both")
+        return self
+
+
+class BodyTable(Table):
+    name: Name
+    hull: HullTable
+    cushions: Annotated[tuple[CushionTable, ...], Field(max_length=MAX_CHAMBERS)] = ()
+    mass: MassTable | None = None
+    modes: Annotated[tuple[ModeTable, ...], Field(max_length=MAX_MODES)] = ()
+
+    def problem(self) -> str | None:
+        names, mass = [*RIGID_MODES, *(mode.name for mode in self.modes)], self.mass or MassTable()
+        if len(set(names)) < len(names):
+            return "modes: two have the same name, or that of a rigid mode; rename one"
+        if not self.hull.mesh and any(cushion.outline for cushion in self.cushions):
+            return "cushions: an outline needs hull.mesh; on a box, give x and y"
+        for key in ("inertia_matrix", "stiffness_matrix", "damping_matrix"):
+            if (matrix := getattr(mass, key)) is not None and len(matrix) != len(names):
+                return f"mass.{key}: give one row and column for each of the {len(names)} modes"
+        return None
+
+
+class HingeTable(Table):
+    bodies: Annotated[tuple[str, ...], Field(max_length=2)] = ()
+    point: Point
+    axis: Point = (0.0, 1.0, 0.0)
+    stiffness: NotNegative = 0.0
+    damping: NotNegative = 0.0
+
+    @model_validator(mode="after")
+    def _sound(self) -> Self:
+        if not np.linalg.norm(self.axis) > 1e-9 or len(set(self.bodies)) < len(self.bodies):
+            raise ValueError("give an axis that is not zero, and two different bodies or one")
+        return self
+
+
+_NO_SPRING = ((0.0,) * 3,) * 3
+
+
+class MooringTable(Table):
+    body: str | None = None
+    point: Point | None = None
+    stiffness: Spring = _NO_SPRING
+    damping: Spring = _NO_SPRING

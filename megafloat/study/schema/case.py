@@ -1,0 +1,190 @@
+"""The case as a whole: the water, the waves, the storms and the solver, round its bodies."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
+
+from megafloat.sea.water import Water
+from megafloat.study.schema.bodies import (
+    BeamTable,
+    BodyTable,
+    CushionTable,
+    HingeTable,
+    HullTable,
+    MassTable,
+    ModeTable,
+    MooringTable,
+)
+from megafloat.study.schema.values import (
+    MAX_BODIES,
+    MAX_CHAMBERS,
+    MAX_FREQUENCIES,
+    MAX_HEADINGS,
+    MAX_MODES,
+    MAX_STORMS,
+    Number,
+    Positive,
+    Share,
+    Table,
+    listed,
+)
+
+
+def _not_nan(value: Any) -> Any:
+    if isinstance(value, float) and np.isnan(value):
+        raise ValueError("it is nan; give a number")
+    return value
+
+
+Unbounded = Annotated[float, Field(strict=True, ge=0), BeforeValidator(_not_nan)]
+
+
+class WaterTable(Table):
+    depth: Unbounded = np.inf
+    density: Annotated[Number, Field(ge=100, le=20_000)] = 1025.0
+    gravity: Annotated[Number, Field(ge=0.1, le=100)] = 9.81
+
+    @model_validator(mode="after")
+    def _sensible_depth(self) -> Self:
+        if not (1e-3 <= self.depth <= 1e7 or self.depth == np.inf):
+            raise ValueError("give a depth from 0.001 to 1e7 m, or inf for deep water")
+        return self
+
+
+class AirTable(Table):
+    pressure: Positive = 1.0e5
+    surface_loss: Share = 0.0
+    acoustic_modes: Literal[0] = 0
+
+
+Samples = Annotated[tuple[Unbounded, ...], Field(min_length=1, max_length=MAX_FREQUENCIES), BeforeValidator(listed)]
+
+
+class WavesTable(Table):
+    frequencies: Samples | None = None
+    periods: Samples | None = None
+    wavelengths: Samples | None = None
+    headings: Annotated[
+        tuple[Annotated[Number, Field(ge=-360, le=360)], ...],
+        Field(min_length=1, max_length=MAX_HEADINGS),
+        BeforeValidator(listed),
+        AfterValidator(lambda values: tuple(dict.fromkeys(values))),
+    ] = (180.0,)
+
+    @model_validator(mode="after")
+    def _one_measure(self) -> Self:
+        if sum(map(bool, (self.frequencies, self.periods, self.wavelengths))) != 1:
+            raise ValueError("give exactly one of frequencies, periods and wavelengths")
+        return self
+
+
+class StateTable(Table):
+    hs: Annotated[Number, Field(gt=0, le=100)]
+    tz: Annotated[Number, Field(ge=0.01, le=1000)]
+
+
+class StormsTable(Table):
+    spectrum: Literal["pierson-moskowitz"] = "pierson-moskowitz"
+    states: Annotated[tuple[StateTable, ...], Field(max_length=MAX_STORMS)] = ()
+    file: str | None = None
+    waves: Annotated[Number, Field(gt=1)] = 1000
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if bool(self.states) == bool(self.file):
+            raise ValueError("give either states or file")
+        return self
+
+
+class CheckTable(Table):
+    allowable_stress: Positive
+
+
+class SolverTable(Table):
+    operator: Literal["auto", "dense", "prismatic"] = "auto"
+    cushions: Literal["condensed"] = "condensed"
+    lid: Literal["auto", True, False] = "auto"
+    symmetry: StrictBool = True
+    tolerance: Annotated[Number, Field(ge=1e-12, le=1e-3)] = 2e-5
+
+
+class CaseTables(Table):
+    title: Annotated[str, Field(max_length=500)] = ""
+    water: WaterTable = WaterTable()
+    air: AirTable = AirTable()
+    hull: HullTable | None = None
+    cushions: Annotated[tuple[CushionTable, ...], Field(max_length=MAX_CHAMBERS)] = ()
+    beam: BeamTable | None = None
+    mass: MassTable | None = None
+    modes: Annotated[tuple[ModeTable, ...], Field(max_length=MAX_MODES)] = ()
+    bodies: Annotated[tuple[BodyTable, ...], Field(max_length=MAX_BODIES)] = ()
+    hinges: Annotated[tuple[HingeTable, ...], Field(max_length=10 * MAX_BODIES)] = ()
+    moorings: Annotated[tuple[MooringTable, ...], Field(max_length=10 * MAX_BODIES)] = ()
+    waves: WavesTable
+    storms: StormsTable | None = None
+    check: CheckTable | None = None
+    solver: SolverTable = SolverTable()
+
+    @property
+    def all_bodies(self) -> tuple[BodyTable, ...]:
+        """Without [[bodies]], the top of the file describes one, which has no name."""
+        single = {key: getattr(self, key) for key in ("hull", "cushions", "mass", "modes")}
+        return self.bodies or (BodyTable.model_construct(name="", **single),)
+
+    @property
+    def frequencies(self) -> list[float]:
+        """In rad/s, rising."""
+        waves, water = self.waves, Water(self.water.density, self.water.gravity, self.water.depth)
+        turns = [2 * np.pi / value if value else np.inf for value in waves.periods or waves.wavelengths or ()]
+        return sorted(set(waves.frequencies or (turns if waves.periods else map(water.frequency, turns))))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if problem := self._problem_with_bodies() or self._problem_with_joints() or self._problem_with_waves():
+            raise ValueError(problem)
+        return self
+
+    def _problem_with_bodies(self) -> str | None:
+        bodies = self.all_bodies
+        if not self.bodies and not self.hull:
+            return "[hull] is missing; add it"
+        if self.bodies and (
+            stray := [key for key in ("hull", "cushions", "beam", "mass", "modes") if getattr(self, key)]
+        ):
+            mend = "a girder must be the only body" if stray[0] == "beam" else f"write it as [bodies.{stray[0]}]"
+            return f"[{stray[0]}] cannot stand beside [[bodies]]; {mend}"
+        if self.beam and (self.mass or self.modes):
+            return f"[beam] and [{'mass' if self.mass else 'modes'}] both describe the structure; keep one"
+        if self.check and not (self.beam and self.storms):
+            return "[check] needs stresses, which come from [beam] and [storms]; add those or remove [check]"
+        if len({body.name for body in bodies}) < len(bodies):
+            return "bodies: two have the same name; rename one"
+        if sum(c.divide[0] * c.divide[1] for body in bodies for c in body.cushions) > MAX_CHAMBERS:
+            return f"cushions: more than {MAX_CHAMBERS:,} chambers; use a smaller divide"
+        if sum(6 + len(body.modes) for body in bodies) > MAX_MODES:
+            return f"modes: more than {MAX_MODES} in all; use fewer"
+        return next((f"{f'body {b.name}: ' if b.name else ''}{b.problem()}" for b in bodies if b.problem()), None)
+
+    def _problem_with_joints(self) -> str | None:
+        names = [body.name for body in self.bodies]
+        joints = [(f"hinges[{k}].bodies", table.bodies) for k, table in enumerate(self.hinges, 1)]
+        joints += [(f"moorings[{k}].body", () if t.body is None else (t.body,)) for k, t in enumerate(self.moorings, 1)]
+        for key, named in joints:
+            if set(named) - set(names) or (len(names) > 1 and not named):
+                return (
+                    f"{key}: choose from {', '.join(names)}"
+                    if names
+                    else f"{key}: there is only one body; leave it out"
+                )
+        return None
+
+    def _problem_with_waves(self) -> str | None:
+        frequencies = self.frequencies
+        if wild := [omega for omega in frequencies if 0 < omega < 1e-4 or 1e3 < omega < np.inf]:
+            return f"waves: one has a frequency of {wild[0]:.3g} rad/s; keep within 1e-4 to 1000, or give 0 or inf for a limit"
+        if frequencies[-1] == np.inf and any(body.cushions for body in self.all_bodies):
+            return "waves: the limit of infinite frequency is not offered with cushions; leave it out"
+        if self.storms and not any(0 < omega < np.inf for omega in frequencies):
+            return "storms: they need frequencies between 0 and inf; add some to [waves]"
+        return None

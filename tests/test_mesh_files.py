@@ -1,0 +1,241 @@
+"""The readers: every format and its habits give the same body, and any bytes give a mesh or a message."""
+
+import csv
+
+import meshio
+import numpy as np
+import pytest
+import shapes
+
+from megafloat import InputError
+from megafloat.mesh.sector import find_sector
+from megafloat.mesh.supplied import MeshFile, load_hull
+
+BOX = shapes.box()
+NODES, FACES = shapes.numbered(BOX)
+HALF_X, HALF_Y = (BOX[BOX[..., axis].min(axis=1) >= 0] for axis in (0, 1))
+QUARTER = HALF_X[HALF_X[..., 1].min(axis=1) >= 0]
+
+
+def obj():
+    points = [f"v {shapes.line(node)} 0.5 0.5 0.5" for node in NODES]
+    return "\n".join(
+        [
+            "mtllib a.mtl",
+            *points,
+            "vn 0 0 1",
+            *("f " + " ".join(f"{k - len(NODES)}//1" for k in face) for face in FACES),
+        ]
+    )
+
+
+def gmsh2():
+    """Numbered from 0 with gaps, and the nodes last."""
+    elements = [shapes.line([k, 3, 2, 0, 1, *(3 * face)]) for k, face in enumerate(FACES)]
+    nodes = [shapes.line([3 * k, *node]) for k, node in enumerate(NODES)]
+    parts = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Elements", str(len(FACES)), *elements, "$EndElements"]
+    return "\n".join([*parts, "$Nodes", str(len(NODES)), *nodes, "$EndNodes"])
+
+
+def nastran():
+    """Elements first and with an angle, and grid points in small, large and free fields."""
+    lines = [
+        "SOL 103",
+        "CEND",
+        "BEGIN BULK",
+        *(
+            f"CQUAD4  {k:8}       1{''.join(f'{10 * n + 10:8}' for n in face)}     30."
+            for k, face in enumerate(FACES, 1)
+        ),
+    ]
+    for k, (x, y, z) in enumerate(NODES, 1):
+        large = f"GRID*   {10 * k:16}{'':16}{x:16.8E}{y:16.8E}*\n*       {z:16.8E}"
+        lines.append(
+            [f"GRID    {10 * k:8}        {x:8.4f}{y:8.4f}{10 * z:6.2f}-1", large, f"grid,{10 * k},,{x},{y},{z} $ free"][
+                k % 3
+            ]
+        )
+    return "\n".join(lines)
+
+
+def legacy_polydata():
+    head = ["# vtk DataFile Version 3.0", "box", "ASCII", "DATASET POLYDATA", f"POINTS {len(NODES)} float"]
+    return "\n".join(
+        [
+            *head,
+            *map(shapes.line, NODES),
+            f"POLYGONS {len(FACES)} {5 * len(FACES)}",
+            *(shapes.line([4, *f]) for f in FACES),
+            "",
+        ]
+    )
+
+
+def xml_polydata():
+    def array(name, kind, values, more=""):
+        return (
+            f'<DataArray type="{kind}" Name="{name}" {more} format="ascii">{shapes.line(np.ravel(values))}</DataArray>'
+        )
+
+    points = array("Points", "Float32", NODES, 'NumberOfComponents="3"')
+    cells = array("connectivity", "Int64", FACES) + array("offsets", "Int64", 4 * np.arange(1, len(FACES) + 1))
+    piece = f'<Piece NumberOfPoints="{len(NODES)}" NumberOfPolys="{len(FACES)}"><Points>{points}</Points><Polys>{cells}</Polys></Piece>'
+    return f'<?xml version="1.0"?>\n<VTKFile type="PolyData" version="0.1"><PolyData>{piece}</PolyData></VTKFile>'
+
+
+def ascii_stl():
+    triangles = np.concatenate([BOX[:, :3], BOX[:, [0, 2, 3]]])
+    facets = [
+        "FACET NORMAL 0 0 0\n OUTER LOOP\n"
+        + "".join(f"  VERTEX {shapes.line(p)}\n" for p in t)
+        + " ENDLOOP\nENDFACET\n"
+        for t in triangles
+    ]
+    return "\n".join(["SOLID box", *facets, "ENDSOLID"])
+
+
+TEXTS = {
+    "gdf": shapes.gdf(BOX),
+    "gdf ISX": shapes.gdf(HALF_X, (1, 0), 6),
+    "gdf ISY": shapes.gdf(HALF_Y, (0, 1), 12, " 7 a panel"),
+    "gdf both": shapes.gdf(QUARTER, (1, 1), 3, " ! corner").replace("0.5", "5.0D-01"),
+    "gdf four to a line": shapes.gdf(BOX, per_line=4),
+    "gdf with commas": shapes.gdf(BOX, per_line=12).replace(" ", ","),
+    "gdf with decimal commas": shapes.gdf(BOX, per_line=12).replace(".", ","),
+    "gdf with an empty title": shapes.gdf(BOX).replace("A test body", ""),
+    "nemoh": shapes.nemoh(HALF_Y, 1),
+    "nemoh from 0": shapes.nemoh(BOX, first=0, step=5),
+    "nemoh input": "\n".join(
+        [
+            *map(str, map(len, shapes.numbered(HALF_Y))),
+            *map(shapes.line, shapes.numbered(HALF_Y)[0]),
+            *map(shapes.line, shapes.numbered(HALF_Y)[1] + 1),
+        ]
+    ),
+    "hams": shapes.hams(HALF_X, (1, 0)),
+    "hams from 0": shapes.hams(BOX, first=0, step=3, nodes_last=True),
+    "hydrostar": shapes.hydrostar(QUARTER, 2),
+    "hydrostar from 0": shapes.hydrostar(HALF_Y, 1, first=0, step=3, nodes_last=True),
+    "obj": obj(),
+    "gmsh": gmsh2(),
+    "nastran": nastran(),
+    "vtk": legacy_polydata(),
+    "vtp": xml_polydata(),
+    "stl": ascii_stl(),
+}
+
+
+def assert_is_the_box(path):
+    hull = load_hull(MeshFile(path))
+    assert (hull.volume, hull.wetted_area, hull.lid.area.sum(), hull.notes) == (*map(pytest.approx, (4, 12, 4)), ())
+    assert hull.buoyancy_centre == pytest.approx([0, 0, -0.5])
+    return hull
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("name", TEXTS)
+def test_every_format_gives_the_same_body(tmp_path, name, encoding):
+    (tmp_path / "hull.txt").write_bytes(TEXTS[name].replace("\n", "\r\n").encode(encoding))
+    hull = assert_is_the_box(tmp_path / "hull.txt")
+    assert name == "stl" or find_sector(*hull.boundary(with_lid=True)).classes == 4
+
+
+@pytest.mark.parametrize("kind", ["stl", "gmsh22", "gmsh", "vtk", "vtu"])
+def test_binary_files(tmp_path, kind):
+    path, triangles = tmp_path / "hull", np.concatenate([FACES[:, :3], FACES[:, [0, 2, 3]]])
+    meshio.write(path, meshio.Mesh(NODES, [("triangle", triangles)]), kind, binary=True)
+    if kind == "stl":
+        path.write_bytes(b"solid facet normal" + path.read_bytes()[18:])
+    assert_is_the_box(path)
+
+
+def test_a_nastran_include(tmp_path):
+    elements, mark, grid = nastran().partition("GRID")
+    (tmp_path / "grid.inc").write_text(mark + grid)
+    (tmp_path / "hull.bdf").write_text(f"{elements}INCLUDE 'grid.inc'\nENDDATA")
+    assert_is_the_box(tmp_path / "hull.bdf")
+    (tmp_path / "grid.inc").write_text("INCLUDE 'hull.bdf'")
+    with pytest.raises(InputError, match="twice"):
+        load_hull(MeshFile(tmp_path / "hull.bdf"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (shapes.gdf(BOX)[:-200], "line 4 announces 48 panels|a corner needs"),
+        (shapes.gdf(BOX).replace("\n48\n", "\n9999999999\n"), "1,000,000"),
+        (shapes.gdf(BOX).replace("\n48\n", "\n6 -10\n"), "higher-order"),
+        (shapes.gdf(BOX, (0, 1)), "both sides"),
+        (shapes.gdf(BOX).replace("-0.5", "NaN", 1), "panel 1 has a coordinate"),
+        (shapes.nemoh(BOX).replace("\n1 -1", "\n99 -1"), "node 1 is not in the file"),
+        (nastran().replace("grid,20,,", "grid,20,7,"), "coordinate system 7"),
+        ("hs,tz\n1,2", "not a mesh in a known format"),
+        ("", "not a mesh in a known format"),
+    ],
+    ids=range(9),
+)
+def test_broken_files_are_explained(tmp_path, text, message):
+    (tmp_path / "hull").write_text(text)
+    with pytest.raises(InputError, match=f"hull: .*({message})"):
+        load_hull(MeshFile(tmp_path / "hull"))
+
+
+@pytest.mark.parametrize("name", TEXTS)
+def test_any_bytes_give_a_mesh_or_a_message(tmp_path, name):
+    rng, refusals = np.random.default_rng(list(name.encode())), 0
+    scraps = [
+        b"",
+        b"\n",
+        b" ",
+        b"-",
+        b"0",
+        b"9" * 12,
+        b"e99",
+        b"nan",
+        b",",
+        b"\xff",
+        b"\0",
+        b"$",
+        b"1",
+        b".",
+        b" 0 0 0 0\n",
+    ]
+    for _ in range(60):
+        data = bytearray(TEXTS[name].encode())
+        for _ in range(rng.integers(1, 4)):
+            place = int(rng.integers(len(data) + 1) * rng.choice([1, 0.05]))
+            data[place : place + rng.choice([0, 1, 2, 40, 10**6], p=[0.3, 0.3, 0.2, 0.15, 0.05])] = scraps[
+                rng.integers(len(scraps))
+            ]
+        (tmp_path / "hull").write_bytes(data)
+        try:
+            assert 0 < load_hull(MeshFile(tmp_path / "hull")).volume < np.inf
+        except InputError:
+            refusals += 1
+    assert refusals > 0
+
+
+def test_other_peoples_meshes(reference_data):
+    refusals = {"semisub_higher_order.gdf": "higher-order", "hams_cylinder_waterplane.pnl": "a lid and not a hull"}
+    refusals["rm3_float_global.obj"] = 'hull.mirror = "y"'
+    rows = [
+        row
+        for row in csv.DictReader((reference_data / "index.csv").read_text().splitlines())
+        if row["file"].startswith("meshes/")
+    ]
+    assert len(rows) > 20
+    for row in rows:
+        path = reference_data / row["file"]
+        if path.name in refusals:
+            with pytest.raises(InputError, match=refusals[path.name]):
+                load_hull(MeshFile(path))
+        else:
+            assert load_hull(MeshFile(path)).volume == pytest.approx(float(row["volume_below_z0_m3"]), rel=0.002), (
+                path.name
+            )
+    meshes = reference_data / "meshes"
+    assert load_hull(MeshFile(meshes / "rm3_float_global.obj", mirror="y")).volume == pytest.approx(
+        2 * 362.9165, rel=0.002
+    )
+    lidded = load_hull(MeshFile(meshes / "hams_cylinder.pnl", lid=meshes / "hams_cylinder_waterplane.pnl"))
+    assert lidded.lid.area.sum() == pytest.approx(3.1298, rel=1e-4)
