@@ -13,7 +13,7 @@ nanobind_add_module(_native NB_STATIC kernels/binding.cpp)
 target_link_libraries(_native PRIVATE Threads::Threads)
 
 function(add_instruction_set name lanes)
-  add_library(fill_${name} OBJECT kernels/cpu_fill.cpp)
+  add_library(fill_${name} OBJECT kernels/cpu_fill.cpp kernels/cpu_product.cpp)
   target_compile_definitions(fill_${name} PRIVATE MF_NAMESPACE=${name} MF_LANES=${lanes} MF_REGISTERS=2)
   target_compile_options(fill_${name} PRIVATE -O3 -fno-math-errno -ffp-contract=fast -fvisibility=hidden ${ARGN})
   target_sources(_native PRIVATE $<TARGET_OBJECTS:fill_${name}>)

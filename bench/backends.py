@@ -5,21 +5,20 @@ import time
 from pathlib import Path
 
 import numpy as np
+from bodies import runway_case
 
 import megafloat
-from megafloat import examples
 from megafloat.study.doctor import select_backend
 
 RESPONSES = ("RAO", "cushion_pressure", "vertical_bending_moment")
 # The runway's panel size and operator, and whether the reference can manage it.
-PROBLEMS = [(150.0, "dense", True), (10.0, "dense", False), (10.0, "prismatic", False), (5.0, "prismatic", False)]
-
-
-def runway(panel_size: float, operator: str, folder: str) -> megafloat.Case:
-    text = examples.path("runway-10ac").read_text().replace("panel_size = 10.0", f"panel_size = {panel_size}")
-    text = text[: text.index("[storms]")].replace("{ start = 0.12, stop = 1.2, step = 0.01 }", "[0.25, 0.3, 0.35, 0.4]")
-    Path(folder, "case.toml").write_text(f'{text}[solver]\noperator = "{operator}"\nlid = false\n')
-    return megafloat.load_case(Path(folder, "case.toml"))
+PROBLEMS = [
+    (150.0, "dense", True),
+    (10.0, "dense", False),
+    (10.0, "hierarchical", False),
+    (10.0, "prismatic", False),
+    (5.0, "prismatic", False),
+]
 
 
 def main() -> None:
@@ -35,7 +34,10 @@ def main() -> None:
         first = None
         for name in names if small else names[1:]:
             with tempfile.TemporaryDirectory() as folder:
-                case, start = runway(panel_size, operator, folder), time.perf_counter()
+                case, start = (
+                    megafloat.load_case(runway_case(Path(folder), panel_size, operator, "[0.25, 0.3, 0.35, 0.4]")),
+                    time.perf_counter(),
+                )
                 results = megafloat.run(case, backend=name)
                 seconds = time.perf_counter() - start
             first = first or (results, seconds)

@@ -50,4 +50,14 @@ struct Block {
     long long s_class_stride, s_row_stride;
 };
 
+// out (rows, columns) += matrix (rows, length) times the transpose of vectors (columns, length), all real.
+struct Product {
+    const float* matrix;
+    long long row_stride, length;
+    const float* vectors;
+    long long vector_stride;
+    int columns;
+    float* out;
+};
+
 }  // namespace megafloat_layout

@@ -17,6 +17,14 @@ typedef float Unaligned __attribute__((vector_size(4 * MF_LANES), aligned(4), ma
 MF_INLINE Floats load(const float* address) { return *reinterpret_cast<const Unaligned*>(address); }
 MF_INLINE void store(float* address, Floats x) { *reinterpret_cast<Unaligned*>(address) = x; }
 
+MF_INLINE float total(Floats x) {
+    typedef float Four __attribute__((vector_size(16)));
+    Four parts[MF_LANES / 4];
+    __builtin_memcpy(parts, &x, sizeof x);
+    for (int k = 1; k < MF_LANES / 4; ++k) parts[0] += parts[k];
+    return (parts[0][0] + parts[0][2]) + (parts[0][1] + parts[0][3]);
+}
+
 #if MF_LANES == 16
 
 using Mask = __mmask16;

@@ -101,7 +101,7 @@ def test_cushions_on_a_supplied_mesh_are_those_of_the_box(solve, tmp_path):
     box = ELASTIC + waves([0.5], [140])
     supplied = box.replace(box[box.index("length") : box.index("[[cushions")], 'mesh = "hull.gdf"\n')
     assert_same_responses(solve(supplied), solve(box), 1e-4)
-    with pytest.raises(InputError, match="no level bottom at a draft of 9 m.* at 3"):
+    with pytest.raises(InputError, match=r"no level bottom at a draft of 9 m.* at 3"):
         solve(supplied.replace("draft = 3.0", "draft = 9.0"))
     with pytest.raises(InputError, match="outside the hull"):
         solve(supplied.replace("15.0]", "25.0]"))

@@ -28,7 +28,9 @@ def test_matrices_match_the_cpu(nu, depth):
     assert all(difference(ours, theirs) < 3e-5 for ours, theirs in zip(*both, strict=True))
 
 
-@pytest.mark.parametrize(("operator", "memory"), [("prismatic", None), ("dense", None), ("dense", "700MB")])
+@pytest.mark.parametrize(
+    ("operator", "memory"), [("prismatic", None), ("dense", None), ("hierarchical", None), ("dense", "700MB")]
+)
 def test_a_whole_case_matches_the_cpu(solve, operator, memory):
     text = ELASTIC.replace("= 12.0", "= 1.6") + waves([0.5, 1.7], [180, 110]) + f'[solver]\noperator = "{operator}"'
     assert_same_responses(solve(text, backend="cuda", memory=memory), solve(text, backend="cpu"), 1e-3)

@@ -20,7 +20,12 @@ from gpu_double.kernels import SANITIZE
 from gpu_double.ragged import largest_error
 from nvrtc_report import ARCHITECTURES, compile_kernels
 
-CASE = ELASTIC + waves([0.5, 1.7], [180, 110]) + "[solver]\n"
+CASE = (
+    "[water]\ndepth = 60\n"
+    + ELASTIC.replace('title = "Small runway"', "")
+    + waves([0.5, 1.7], [180, 110])
+    + "[solver]\n"
+)
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
@@ -103,9 +108,9 @@ def test_the_double_refuses_what_cupy_would():
             _ = xp.nested_iters
 
 
-@pytest.mark.parametrize("operator", ["dense", "prismatic"])
+@pytest.mark.parametrize("operator", ["dense", "prismatic", "hierarchical"])
 def test_a_whole_case_matches_the_cpu(solve, operator):
-    text = CASE + f'operator = "{operator}"'
+    text = CASE + f'operator = "{operator}"\nsymmetry = {str(operator != "hierarchical").lower()}'
     with pretended_gpu() as ledger:
         doctor.select_backend("cuda", print)
         ledger.uploads.clear()
@@ -117,7 +122,7 @@ def test_a_whole_case_matches_the_cpu(solve, operator):
 
 
 def test_a_matrix_larger_than_the_device_is_recomputed_in_tiles(solve, monkeypatch):
-    text = ELASTIC.replace("= 12.0", "= 16.0").replace("modes = 20", "modes = 8") + waves([0.5])
+    text = ELASTIC.replace("modes = 20", "modes = 8") + waves([0.5])
     text += '[solver]\noperator = "dense"\nsymmetry = false\nlid = false'
     expected = solve(text, backend="cpu")
     panels = expected.attrs["panels"]

@@ -7,10 +7,7 @@ from support import BOX, ELASTIC, difference, waves
 from megafloat.backends.cpu import CpuBackend
 from megafloat.hydro.irregular import lowest_resonance
 from megafloat.hydro.sections import SECTION_LOADS
-from megafloat.linalg.plan import Job, choose_plan
-from megafloat.linalg.solver import Solver
 from megafloat.mesh.box import Cushion, mesh_box
-from megafloat.mesh.sector import find_sector
 from megafloat.study.model import build_floater, build_hulls
 
 FINE = ELASTIC.replace("panel_size = 12.0", "panel_size = 4.0")
@@ -95,8 +92,7 @@ def test_the_lid_removes_the_irregular_frequency(solve):
 
 
 def resonance(hull):
-    job = Job(CpuBackend(), 1, 10**9)
-    return lowest_resonance(hull, Solver(choose_plan(find_sector(*hull.boundary(True)), job), job))
+    return lowest_resonance(hull, CpuBackend(), 10**9)
 
 
 def test_the_lowest_irregular_frequency_follows_the_real_shape():

@@ -1,10 +1,13 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapes
 from support import ELASTIC, assert_same_responses, difference, waves
 
-from megafloat import InputError, SolverError
+from megafloat import InputError, SolverError, _native
 from megafloat.backends.base import Kernel
 from megafloat.backends.cpu import CpuBackend
 from megafloat.backends.reference import ReferenceBackend
@@ -13,6 +16,7 @@ from megafloat.linalg.gmres import Limits, block_gmres
 from megafloat.linalg.plan import Job, choose_plan
 from megafloat.linalg.solver import Solver
 from megafloat.mesh.box import Cushion, mesh_box
+from megafloat.mesh.panels import Panels
 from megafloat.mesh.sector import find_sector
 
 KERNEL = Kernel(0.08, 0.08 + 0.002j, 0.08)
@@ -81,9 +85,9 @@ def blocks_for(solver):
 
 
 @pytest.mark.parametrize("shift", [(0, 0), (2, 0), (0, 1), (2, 1)])
-@pytest.mark.parametrize(("operator", "memory"), [("prismatic", 10**9), ("dense", 10**9)])
-def test_operators_multiply_like_the_matrices(operator, memory, shift):
-    solver = make_solver(operator, shift, memory)
+@pytest.mark.parametrize("operator", ["prismatic", "dense"])
+def test_operators_multiply_like_the_matrices(operator, shift):
+    solver = make_solver(operator, shift)
     entries, blocks = solver.entries(KERNEL), blocks_for(solver)
     a, s = entries.empty(len(entries), len(entries)), entries.empty(len(entries), len(entries))
     entries.fill(0, 0, a, s)
@@ -121,6 +125,7 @@ def test_operators_and_symmetry_do_not_change_the_responses(solve):
     assert set(prismatic.solver_method.values) == {"prismatic, GMRES"}
     assert prismatic.lid.values.tolist() == [False, False, True]
     assert_same_responses(prismatic, dense, 1e-3)
+    assert_same_responses(solve(text + 'operator = "hierarchical"\nsymmetry = false'), dense, 1e-3)
     assert_same_responses(solve(text + "symmetry = false"), dense, 1e-3)
 
 
@@ -131,3 +136,74 @@ def test_cpu_and_reference_agree_on_responses(solve):
         + "[solver]\nlid = true"
     )
     assert_same_responses(solve(text, backend="cpu"), solve(text, backend="reference"), 1e-3)
+
+
+def bumpy_hull(count):
+    """A rounded, lopsided hull with no slices and no symmetry."""
+    corners = shapes.revolved(shapes.polyline([(1, 0), (1, -0.1), (0, -0.15)], [count // 12, count]), 3 * count)
+    x, y, z = corners.transpose(2, 0, 1)
+    return Panels(np.stack([100 * x + 15 * y**2, 70 * y + 20 * x * y, 60 * z * (1 + 0.3 * x)], axis=2))
+
+
+def solver_for(panels, operator, symmetry=False, tolerance=2e-5):
+    job = Job(CpuBackend(), 3, 4 * 10**9, tolerance)
+    return Solver(choose_plan(find_sector(panels, np.zeros(len(panels), int), symmetry), job, operator), job)
+
+
+def smooth_blocks(solver):
+    return [np.exp(0.05j * solver.plan.sector.panels.centroid).astype(np.complex64)] * solver.plan.sector.classes
+
+
+@pytest.mark.parametrize(
+    ("panels", "operator", "symmetry"),
+    [
+        (bumpy_hull(36), "hierarchical", False),
+        (mesh_box(300, 60, 6, 1.8).panels, "hierarchical", True),
+        (mesh_box(300, 60, 12, 2.6).panels, "prismatic", False),
+    ],
+)
+def test_compressed_products_keep_their_tolerance(panels, operator, symmetry):
+    solver = solver_for(panels, operator, symmetry)
+    entries, blocks = solver.entries(replace(KERNEL, depth=40)), smooth_blocks(solver)
+    built, whole = solver.plan.build(entries, blocks), slice(0, len(entries))
+    a = entries.empty(len(entries), len(entries))
+    assert difference(built.driven, entries.drive(whole, whole, blocks, a)) < 1e-4
+    assert difference(built.multiply(blocks), a @ np.array(blocks)) < 1e-4
+    if operator == "prismatic":
+        assert built._border._far.stop > 0
+    else:
+        assert sum(stored.size for _, _, stored in built._blocks) < 0.6 * a.size
+
+
+def test_a_tolerance_out_of_reach_fails_loudly():
+    solver = solver_for(bumpy_hull(24), "hierarchical", tolerance=1e-10)
+    with pytest.raises(SolverError, match="hierarchical operator is good to"):
+        solver.plan.build(solver.entries(KERNEL), smooth_blocks(solver))
+
+
+def test_refining_the_mesh_adds_no_steps():
+    solvers = [solver_for(bumpy_hull(count), "hierarchical") for count in (24, 60)]
+    coarse, fine = (s.solve(KERNEL, smooth_blocks(s), smooth_blocks(s), 2e-5).steps for s in solvers)
+    assert fine <= coarse + 1
+
+
+@pytest.mark.parametrize("instruction_set", _native.instruction_sets())
+@pytest.mark.parametrize("columns", [1, 2, 4, 7, 16, 17])
+def test_the_native_product(instruction_set, columns):
+    rng = np.random.default_rng(columns)
+    matrix, block = (
+        noise(rng, 333, 1300).astype(np.complex64)[:, 3:-8],
+        noise(rng, columns, 1289).astype(np.complex64).T,
+    )
+    assert difference(CpuBackend(2, instruction_set).product(matrix, block), matrix.astype(complex) @ block) < 1e-5
+
+
+def test_54_000_panels_stay_within_the_budget_or_are_refused(load, tmp_path):
+    case = load("[hull]\nlength = 300\nbreadth = 200\ndraft = 6\npanel_size = 1.19\n" + waves([0.5]))
+    code = "import resource, sys, megafloat; r = megafloat.run(megafloat.load_case(sys.argv[1]), memory=sys.argv[2]); "
+    code += "print(r.attrs['panels'], resource.getrusage(0).ru_maxrss * (1 if sys.platform == 'darwin' else 1024))"
+    # By way of a shell that forks, since a process's peak counts what its parent held when it started.
+    line = ["sh", "-c", '"$@"; exit', "sh", sys.executable, "-c", code, case.path]
+    panels, peak = map(int, subprocess.check_output([*line, "2GB"]).split())
+    assert (panels > 54_000, peak < 2e9) == (True, True), (panels, peak)
+    assert "Raise --memory" in subprocess.run([*line, "400MB"], capture_output=True, text=True).stderr

@@ -1,5 +1,6 @@
 """What every back end offers."""
 
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from types import ModuleType
@@ -7,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from megafloat.arrays import Array
+from megafloat.arrays import Array, Integers
 from megafloat.mesh.sector import Sector
 
 
@@ -32,6 +33,9 @@ class Influence(Protocol):
     def __call__(self, row: int, column: int, a: Array, s: Array | None) -> None:
         """Fill ``a`` and ``s`` (classes, rows, columns) with the block that starts there. A lacks its diagonal term."""
 
+    def among(self, panels: Integers) -> "Influence":
+        """The same for these panels, numbered in this order."""
+
 
 class Backend(Protocol):
     """Where the arrays live, and who computes the influence coefficients."""
@@ -54,6 +58,15 @@ class Backend(Protocol):
     def influence(self, geometry: Any, kernel: Kernel) -> Influence: ...
 
     def to_host(self, array: Array) -> np.ndarray: ...
+
+    def product(self, matrix: Array, block: Array) -> Array:
+        """``matrix @ block``, for a large matrix and perhaps few columns."""
+
+    def inverse(self, matrices: Array) -> Array:
+        """Of each in a stack."""
+
+    def each(self, work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        """``work`` on independent items, side by side where that is faster."""
 
     def fft(self, array: Array, length: int) -> Array:
         """Along the first axis, padded with zeros to ``length``."""

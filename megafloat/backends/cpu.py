@@ -7,17 +7,18 @@ import numpy as np
 
 from megafloat.backends.base import Influence, Kernel
 from megafloat.backends.host import HostBackend
-from megafloat.backends.tables import Geometry, panel_table, settings_table
+from megafloat.backends.tables import Geometry, TableInfluence, padded, panel_table, settings_table
 from megafloat.errors import InputError
 from megafloat.mesh.sector import Sector
 
 _LANES = {"avx512": 16, "avx2": 8, "portable": 3}
+_FEW_COLUMNS = 16
 
 
 class CpuBackend(HostBackend):
     name = "cpu"
     dtype: type[np.complexfloating[Any, Any]] = np.complex64
-    tile_entries = 2**21
+    tile_entries = 2**19
 
     def __init__(self, threads: int | None = None, instruction_set: str | None = None) -> None:
         super().__init__(threads)
@@ -37,11 +38,19 @@ class CpuBackend(HostBackend):
         return Geometry(panel_table(sector), sector)
 
     def influence(self, geometry: Geometry, kernel: Kernel) -> Influence:
-        table, mirrors = geometry.table, (geometry.sector.mirror_x, geometry.sector.mirror_y)
+        mirrors = geometry.sector.mirror_x, geometry.sector.mirror_y
         settings = settings_table(kernel, geometry.sector)
 
-        def fill(row: int, column: int, a: np.ndarray, s: np.ndarray | None) -> None:
-            threads = self._threads_per_solve
+        def fill(table: np.ndarray, row: int, column: int, a: np.ndarray, s: np.ndarray | None) -> None:
+            threads = self._own_threads
             self._native.fill(table, settings, *mirrors, row, column, a, s, self._instruction_set, threads)
 
-        return fill
+        return TableInfluence(fill, geometry.table, lambda table, panels: table.take(padded(panels), axis=1))
+
+    def product(self, matrix: np.ndarray, block: np.ndarray) -> np.ndarray:
+        if not 0 < block.shape[1] <= _FEW_COLUMNS or matrix.size < 10_000 or matrix.strides[1] != matrix.itemsize:
+            return super().product(matrix, block)
+        threads = min(self._own_threads, 1 + matrix.size // 200_000)
+        result = np.empty((len(matrix), block.shape[1]), self.dtype)
+        self._native.multiply(matrix, block, result, self._instruction_set, threads)
+        return result

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from importlib import import_module
@@ -13,7 +14,7 @@ import numpy as np
 from megafloat.arrays import Array
 from megafloat.backends import cuda_source
 from megafloat.backends.base import Influence, Kernel
-from megafloat.backends.tables import Geometry, panel_table, settings_table
+from megafloat.backends.tables import Geometry, TableInfluence, panel_table, settings_table
 from megafloat.errors import InputError
 from megafloat.mesh.sector import Sector
 
@@ -73,24 +74,33 @@ class CudaBackend:
         return Geometry(self.xp.asarray(np.ascontiguousarray(panel_table(sector)[:, : len(sector)])), sector)
 
     def influence(self, geometry: Geometry, kernel: Kernel) -> Influence:
-        table, mirror_x, mirror_y = geometry.table, geometry.sector.mirror_x, geometry.sector.mirror_y
+        mirror_x, mirror_y = geometry.sector.mirror_x, geometry.sector.mirror_y
         settings = self.xp.asarray(settings_table(kernel, geometry.sector))
-        shared = (table, np.int64(table.shape[1]), settings, np.int32(mirror_x), np.int32(mirror_y))
 
         # CuPy checks nothing about a kernel's arguments and ignores strides, so both are done here.
-        def fill(row: int, column: int, a: Array, s: Array | None) -> None:
+        def fill(table: Array, row: int, column: int, a: Array, s: Array | None) -> None:
             classes, rows, columns = a.shape
             if min(row, column) < 0 or max(row + rows, column + columns) > table.shape[1]:
                 raise ValueError("the block lies outside the panel table")
             if classes != (1 + mirror_x) * (1 + mirror_y) or (s is not None and s.shape != a.shape):
                 raise ValueError("a and s need one matrix each for each symmetry class")
             if rows and columns:
+                shared = (table, np.int64(table.shape[1]), settings, np.int32(mirror_x), np.int32(mirror_y))
                 block = tuple(np.int64(value) for value in (row, rows, column, columns))
                 outputs = (*_strided(a), *_strided(a if s is None else s), np.int32(s is not None))
                 tiles = -(-rows // cuda_source.TILE) * -(-columns // cuda_source.TILE)
                 self._fill((tiles,), cuda_source.BLOCK, (*shared, *block, *outputs))
 
-        return fill
+        return TableInfluence(fill, geometry.table, lambda table, panels: table.take(self.xp.asarray(panels), axis=1))
+
+    def product(self, matrix: Array, block: Array) -> Array:
+        return matrix @ block
+
+    def inverse(self, matrices: Array) -> Array:
+        return self.xp.linalg.inv(matrices)
+
+    def each(self, work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        return [work(item) for item in items]
 
     def to_host(self, array: Array) -> np.ndarray:
         return self.xp.asnumpy(array)

@@ -1,10 +1,11 @@
 """Plain NumPy and SciPy in float64: slow, and the standard that the other back ends are held to."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from megafloat.arrays import Complexes, Floats
+from megafloat.arrays import Complexes, Floats, Integers
 from megafloat.backends import integrals
 from megafloat.backends.base import Influence, Kernel
 from megafloat.backends.depth_integrals import seabed_remainder
@@ -28,21 +29,30 @@ class ReferenceBackend(HostBackend):
         return sector
 
     def influence(self, geometry: Sector, kernel: Kernel) -> Influence:
-        def fill(row: int, column: int, a: np.ndarray, s: np.ndarray | None) -> None:
-            columns = slice(column, column + a.shape[2])
-            panels, surface = geometry.panels[columns], geometry.surface[columns]
-            factor = np.array([0, kernel.cushion, kernel.lid])[surface]
-            points = geometry.panels.centroid[row : row + a.shape[1]]
-            step = max(1, _PAIRS_AT_ONCE // max(1, len(panels)))
-            for start in range(0, len(points), step):
-                rows = slice(start, start + step)
-                images = np.array([green(points[rows] * flip, panels, kernel) for flip in geometry.flips])
-                single, dipole = np.einsum("ci,ikrp->kcrp", geometry.signs, images)
-                a[:, rows] = np.where(surface == Surface.LID, 0, dipole) + factor * single
-                if s is not None:
-                    s[:, rows] = single
+        return _Integrals(geometry, kernel)
 
-        return fill
+
+@dataclass(frozen=True, eq=False)
+class _Integrals:
+    sector: Sector
+    kernel: Kernel
+
+    def __call__(self, row: int, column: int, a: np.ndarray, s: np.ndarray | None) -> None:
+        sector, kernel, columns = self.sector, self.kernel, slice(column, column + a.shape[2])
+        panels, surface = sector.panels[columns], sector.surface[columns]
+        factor = np.array([0, kernel.cushion, kernel.lid])[surface]
+        points = sector.panels.centroid[row : row + a.shape[1]]
+        step = max(1, _PAIRS_AT_ONCE // max(1, len(panels)))
+        for start in range(0, len(points) if len(panels) else 0, step):
+            rows = slice(start, start + step)
+            images = np.array([green(points[rows] * flip, panels, kernel) for flip in sector.flips])
+            single, dipole = np.einsum("ci,ikrp->kcrp", sector.signs, images)
+            a[:, rows] = np.where(surface == Surface.LID, 0, dipole) + factor * single
+            if s is not None:
+                s[:, rows] = single
+
+    def among(self, panels: Integers) -> "_Integrals":
+        return _Integrals(self.sector.reordered(panels), self.kernel)
 
 
 def green(points: Floats, panels: Panels, kernel: Kernel) -> tuple[Complexes, Complexes]:

@@ -1,10 +1,11 @@
 """The float32 tables that the compiled kernels read, in the order of ``kernels/layout.hpp``."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from megafloat.arrays import Array, Floats
+from megafloat.arrays import Array, Floats, Integers
 from megafloat.backends import seabed
 from megafloat.backends.base import Kernel
 from megafloat.mesh.panels import Panels
@@ -18,9 +19,16 @@ def _principal_axes(panels: Panels) -> tuple[Floats, Floats]:
     """The two principal axes of each panel, each as long as its radius of gyration."""
     points, weights = panels.quadrature
     offsets = points - panels.centroid[:, None]
-    squares, axes = np.linalg.eigh(np.einsum("pq,pqi,pqj->pij", weights / panels.area[:, None], offsets, offsets))
-    scaled = axes * np.sqrt(np.maximum(squares, 0))[:, None]
-    return scaled[..., 2], scaled[..., 1]
+    diagonal = panels.corners[:, 2] - panels.corners[:, 0]
+    first = diagonal / np.linalg.norm(diagonal, axis=1, keepdims=True)
+    second = np.cross(panels.normal, first)
+    u, v = (np.einsum("pqi,pi->pq", offsets, axis) for axis in (first, second))
+    uu, vv, uv = (
+        np.einsum("pq,pq,pq->p", weights, a, b)[:, None] / panels.area[:, None] for a, b in ((u, u), (v, v), (u, v))
+    )
+    angle, mean, spread = np.arctan2(2 * uv, uu - vv) / 2, (uu + vv) / 2, np.hypot((uu - vv) / 2, uv)
+    major, minor = first * np.cos(angle) + second * np.sin(angle), second * np.cos(angle) - first * np.sin(angle)
+    return major * np.sqrt(mean + spread), minor * np.sqrt(np.maximum(mean - spread, 0))
 
 
 def panel_table(sector: Sector) -> Floats:
@@ -40,9 +48,13 @@ def panel_table(sector: Sector) -> Floats:
             (panels.corners - panels.centroid[:, None]).reshape(-1, 12),
         ]
     )
-    # An odd number of cache lines to a row keeps the rows out of each other's cache sets.
+    return np.ascontiguousarray(fields[padded(np.arange(len(panels)))].T, np.float32)
+
+
+def padded(panels: Integers) -> Integers:
+    """An odd number of cache lines to a row keeps the table's rows out of each other's cache sets."""
     lines = -(-(len(panels) + PADDING) // 16) | 1
-    return np.ascontiguousarray(np.pad(fields, ((0, 16 * lines - len(panels)), (0, 0)), "edge").T, np.float32)
+    return np.concatenate([panels, np.full(16 * lines - len(panels), panels[-1])])
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,3 +78,18 @@ def settings_table(kernel: Kernel, sector: Sector) -> Floats:
         values += [depth, *_wavenumber_fields(k), amplitude, *seabed.evanescent_modes(nu, depth)]
         values += [*seabed.remainder_fits(nu, depth, 2 * np.hypot(*reach[:2]), reach[2])]
     return np.pad(np.array(values, np.float32), (0, _SETTINGS - len(values)))
+
+
+@dataclass(frozen=True, eq=False)
+class TableInfluence:
+    """The `Influence` of a compiled kernel."""
+
+    launch: Callable[[Array, int, int, Array, Array | None], None]
+    table: Array
+    select: Callable[[Array, Integers], Array]
+
+    def __call__(self, row: int, column: int, a: Array, s: Array | None) -> None:
+        self.launch(self.table, row, column, a, s)
+
+    def among(self, panels: Integers) -> "TableInfluence":
+        return replace(self, table=self.select(self.table, panels))

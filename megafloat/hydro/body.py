@@ -1,17 +1,20 @@
 """One hull with its structure: what the water and the air do to its modes at rest."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from megafloat.arrays import Floats
+from megafloat.backends.host import HostBackend
 from megafloat.hydro.sections import SectionModel, Strips
 from megafloat.mesh.hull import Hull, Surface
 from megafloat.mesh.panels import Panels, join
 from megafloat.sea.water import Water
 from megafloat.structure.base import Structure
 from megafloat.structure.girder import Girder
-from megafloat.structure.restoring import buoyancy_forces, buoyancy_stiffness, imbalance_stiffness, patches
+from megafloat.structure.restoring import buoyancy_forces, buoyancy_stiffness, imbalance_stiffness, patch_of, patch_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +40,18 @@ def assemble_body(
     girder = structure if isinstance(structure, Girder) else None
     strips = girder and Strips(girder.stations, girder.section.neutral_axis, girder.section.shear_centre)
 
-    normal, buoyancy = np.empty((len(steel), modes)), np.zeros((modes, modes))
-    buoyancy_loads = np.zeros((strips.rows if strips else 0, modes))
-    for patch in patches(hull.panels, structure):
-        normal[patch.rows] = patch.swept_volume * (steel[patch.rows] / patch.panels.area)[:, None]
+    normal = np.empty((len(steel), modes))
+
+    def share(rows: slice) -> tuple[Floats, Floats | float]:
+        patch = patch_of(hull.panels, rows, structure)
+        normal[rows] = patch.swept_volume * (steel[rows] / patch.panels.area)[:, None]
         forces = buoyancy_forces(patch, hull, structure, water)
-        buoyancy += buoyancy_stiffness(patch, forces)
-        if strips:
-            buoyancy_loads += strips.panel_loads(patch.panels, forces)
+        return buoyancy_stiffness(patch, forces), strips.panel_loads(patch.panels, forces) if strips else 0.0
+
+    buoyancy, buoyancy_loads = np.zeros((modes, modes)), np.zeros((strips.rows if strips else 0, modes))
+    for stiffness, loads in _side_by_side(share, patch_rows(hull.panels, structure)):
+        buoyancy += stiffness
+        buoyancy_loads += loads
 
     # A free girder's section loads close only if it floats. So what its mass lacks of the displacement is taken as a
     # dead weight that is spread like the mass.
@@ -74,4 +81,15 @@ def assemble_body(
 
 
 def _swept_volume(boundary: Panels, structure: Structure) -> Floats:
-    return np.sum([patch.swept_volume.sum(axis=0) for patch in patches(boundary, structure)], axis=0)
+    parts = _side_by_side(
+        lambda rows: patch_of(boundary, rows, structure).swept_volume.sum(axis=0), patch_rows(boundary, structure)
+    )
+    return np.sum(list(parts), axis=0)
+
+
+def _side_by_side(work: Callable[[slice], Any], parts: list[slice]) -> Iterator[Any]:
+    """In order, and a few at a time, so that the results do not pile up."""
+    host = HostBackend()
+    with host.shared_between(1):
+        for start in range(0, len(parts), 8 * host.threads):
+            yield from host.each(work, parts[start : start + 8 * host.threads])

@@ -5,13 +5,15 @@ It is the lowest resonance of the water that the hull displaces, with φ = 0 on 
 
 import numpy as np
 
-from megafloat.backends.base import Kernel
+from megafloat.backends.base import Backend, Kernel
+from megafloat.linalg.plan import Job, choose_plan
 from megafloat.linalg.solver import Solver
 from megafloat.mesh.hull import Hull, Surface
+from megafloat.mesh.sector import find_sector
 
 LID_FROM = 0.9
 """The lid is used above this share of the lowest irregular frequency."""
-_STEPS = 10
+_STEPS = 12
 _TOLERANCE = 1e-3
 
 
@@ -22,14 +24,16 @@ def bounding_box_resonance(hull: Hull) -> float:
     return float(k * np.tanh(-k * low[2]) if hull.standing else k / np.tanh(-k * low[2]))
 
 
-def lowest_resonance(hull: Hull, solver: Solver) -> float:
-    """ν of the real shape, by Arnoldi's method. ``solver`` must be that of the hull with its lid.
+def lowest_resonance(hull: Hull, backend: Backend, memory: int) -> float:
+    """ν of the real shape, by Arnoldi's method.
 
     With no wave term, and −σS as the lid's columns, A⁻¹ has on the lid the eigenvalues 1/(σ/ν − 1).
     """
     if hull.standing:  # the sea bed is part of the boundary
         return bounding_box_resonance(hull)
-    backend, sector = solver.backend, solver.plan.sector
+    job = Job(backend, 1, memory, _TOLERANCE / 10)
+    solver = Solver(choose_plan(find_sector(*(hull.sketch or hull).boundary(with_lid=True)), job), job)
+    sector = solver.plan.sector
     lid = sector.surface == Surface.LID
     shift = 0.8 * bounding_box_resonance(hull)
     nothing = [backend.xp.zeros((len(sector), 0), backend.dtype)] * sector.classes
@@ -37,16 +41,17 @@ def lowest_resonance(hull: Hull, solver: Solver) -> float:
 
     # The lowest mode has one sign all over, so it is in the first symmetry class and overlaps a constant.
     weight = np.sqrt(sector.panels.area)
-    basis, images = [lid * weight / np.linalg.norm(lid * weight)], []
+    basis, images, estimate = [lid * weight / np.linalg.norm(lid * weight)], [], np.inf
     for _ in range(_STEPS):
         rhs = backend.xp.asarray((basis[-1] / weight)[:, None].astype(backend.dtype))
         solution = solver.iterate(operator, [rhs, *nothing[1:]], _TOLERANCE, solver.plan)
-        if not solution.residual <= _TOLERANCE:
-            return bounding_box_resonance(hull)
         images.append(backend.to_host(solution.blocks[0])[:, 0].real * lid * weight)
-        new = images[-1] - np.array(basis).T @ (np.array(basis) @ images[-1])
-        if np.linalg.norm(new) < 3 * _TOLERANCE:
+        eigenvalue = np.linalg.eigvals(np.array(basis) @ np.array(images).T).real.min()
+        if not (solution.residual <= _TOLERANCE and eigenvalue < -1):
+            return bounding_box_resonance(hull)
+        before, estimate = estimate, float(shift / (1 + 1 / eigenvalue))
+        directions, sizes = np.linalg.qr(np.column_stack([*basis, images[-1]]))
+        if abs(estimate / before - 1) < 0.003 or abs(sizes[-1, -1]) < 3 * _TOLERANCE:
             break
-        basis.append(new / np.linalg.norm(new))
-    eigenvalue = np.linalg.eigvals(np.array(basis[: len(images)]) @ np.array(images).T).real.min()
-    return float(shift / (1 + 1 / eigenvalue)) if eigenvalue < -1 else bounding_box_resonance(hull)
+        basis.append(directions[:, -1])
+    return estimate

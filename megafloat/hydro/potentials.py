@@ -27,19 +27,21 @@ class Method:
     symmetry: bool = True
 
 
-def _parts(floater: Floater, sector: Sector) -> list[tuple[Integers, Floats]]:
+def _parts(patterns: Floats, sector: Sector) -> list[tuple[Integers, Floats]]:
     """For each symmetry class, which patterns have a part in it, and those parts. They are zero on the lid."""
-    patterns = floater.patterns()
     parts = sector.split(np.pad(patterns, ((0, sector.images.size - len(patterns)), (0, 0))))
-    sizes = np.linalg.norm(parts, axis=1)
+    sizes = np.sqrt(np.einsum("cpk,cpk->ck", parts, parts))
     present = sizes > _NEGLIGIBLE * sizes.max(axis=0)
     return [(np.flatnonzero(which), part[:, which]) for which, part in zip(present, parts, strict=True)]
 
 
-def plan_potentials(floater: Floater, with_lid: bool, headings: int, method: Method) -> tuple[Plan, Job]:
+def plan_potentials(
+    floater: Floater, with_lid: bool, headings: int, method: Method, typical: float
+) -> tuple[Plan, Job]:
+    """``typical`` is a frequency that stands for the sweep."""
     sector = find_sector(*floater.hull.boundary(with_lid), method.symmetry)
-    columns = max(len(which) for which, _ in _parts(floater, sector)) + headings
-    job = Job(method.backend, columns, method.memory)
+    columns = headings + max(len(which) for which, _ in _parts(floater.patterns(), sector))
+    job = Job(method.backend, columns, method.memory, method.tolerance, floater.water.wavenumber(typical))
     return choose_plan(sector, job, method.operator), job
 
 
@@ -49,7 +51,7 @@ class PotentialSolver:
     def __init__(self, floater: Floater, plan: Plan, job: Job, tolerance: float) -> None:
         self.floater, self.backend, self.sector = floater, job.backend, plan.sector
         self.solver, self._tolerance = Solver(plan, job), tolerance
-        parts = _parts(floater, self.sector)
+        parts = _parts(floater.patterns(), self.sector)
         self.columns = [which for which, _ in parts]
         self.sources = [self.send(part) for _, part in parts]
         self.area = self.send(self.sector.classes * self.sector.panels.area[:, None])

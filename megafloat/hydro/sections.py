@@ -13,6 +13,7 @@ from scipy import sparse
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.mesh.panels import Panels
+from megafloat.structure.rigid import cross_matrix
 
 SECTION_LOADS = (
     "axial_force",
@@ -48,28 +49,28 @@ class Strips:
         edges = np.concatenate([[-np.inf], inner, [np.inf]])
         start, stop = np.maximum(low[item], edges[strip]), np.minimum(high[item], edges[strip + 1])
         share, shift = (stop - start) / (high - low)[item], (start + stop - (low + high)[item]) / 2
-        shape = (len(edges) - 1, len(low))
-        lever = np.zeros((6, 6))
-        lever[4, 2], lever[5, 1] = -1, 1
-        whole, moved = (sparse.csr_array((values, (strip, item)), shape) for values in (share, share * shift))
-        return sparse.csr_array(sparse.kron(whole, sparse.eye_array(6)) + sparse.kron(moved, sparse.csr_array(lever)))
+        rows = 6 * strip[:, None] + [0, 1, 2, 3, 4, 5, 4, 5]
+        columns = 6 * item[:, None] + [0, 1, 2, 3, 4, 5, 2, 1]  # a part's force acts off the item's middle
+        values = np.column_stack([*[share] * 6, -share * shift, share * shift])
+        return sparse.csr_array((values.ravel(), (rows.ravel(), columns.ravel())), (self.rows, 6 * len(low)))
 
     def _of_panels(self, panels: Panels) -> sparse.csr_array:
-        return self._gather(panels.corners[..., 0].min(axis=1), panels.corners[..., 0].max(axis=1))
+        return self._gather(panels.low[:, 0], panels.high[:, 0])
 
     def point_loads(self, points: Floats, forces: Complexes, moments: Complexes | float = 0) -> Any:
         """Of forces and moments (points, 3, columns)."""
-        wrench = _wrench(points, forces)
+        wrench = _levers(points) @ forces
         wrench[:, 3:] += moments
         return self._gather(points[:, 0], points[:, 0]) @ wrench.reshape(-1, forces.shape[-1])
 
     def panel_loads(self, panels: Panels, forces: Floats) -> Floats:
         """Of forces (panels, 4, 3, columns) at the quadrature points."""
-        return self._of_panels(panels) @ _wrench(panels.quadrature[0], forces).sum(axis=1).reshape(-1, forces.shape[-1])
+        levers = _levers(panels.quadrature[0]).transpose(0, 2, 1, 3).reshape(-1, 6, 12)
+        return self._of_panels(panels) @ (levers @ forces.reshape(len(panels), 12, -1)).reshape(-1, forces.shape[-1])
 
     def pressure_loads(self, panels: Panels, pushes: Floats) -> sparse.csr_array:
         """One column for each panel: the loads of a pascal that pushes along ``pushes`` times its normal."""
-        wrench = _wrench(panels.centroid, (pushes[:, None] * panels.vector_area)[..., None]).ravel()
+        wrench = (_levers(panels.centroid) @ (pushes[:, None] * panels.vector_area)[..., None]).ravel()
         rows = np.arange(len(wrench))
         return self._of_panels(panels) @ sparse.csr_array((wrench, (rows, rows // 6)))
 
@@ -81,9 +82,10 @@ class Strips:
         return np.array([fx, fy, fz, mx + self.shear_centre * fy, my - self.neutral_axis * fx + x * fz, mz - x * fy])
 
 
-def _wrench(points: Floats, forces: Complexes) -> Complexes:
-    """Forces (..., 3, columns), followed by their moments about the origin."""
-    return np.concatenate([forces, np.cross(points[..., None], forces, axis=-2)], axis=-2)
+def _levers(points: Floats) -> Floats:
+    """The matrices (..., 6, 3) that turn a force at each point into that force and its moment about the origin."""
+    arms = cross_matrix(points)
+    return np.concatenate([np.broadcast_to(np.eye(3), arms.shape), arms], axis=-2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,32 +4,29 @@ import numpy as np
 
 from megafloat.arrays import Floats, Integers
 
-LEAF = 32
-"""As many panels as the kernels take at once: when they are neighbours, they all take the same path."""
+LEAF = 128
+"""The panels in a leaf of the cluster tree. Every leaf but the last is full."""
+GRAIN = 8
+"""The sorting goes on down to groups of this size, so that the panels that a kernel takes at once take the same path."""
 
 
-def split_point(count: int) -> int:
-    """The size of the first half of a cluster: a whole number of leaves."""
-    return -(-count // (2 * LEAF)) * LEAF
+def first_half(counts: Integers) -> Integers:
+    """Where clusters of these sizes split: after whole leaves, and within a leaf after a power of two."""
+    return np.where(
+        counts > LEAF, -(-counts // (2 * LEAF)) * LEAF, 2 ** np.ceil(np.log2(counts) - 1).astype(int).clip(0)
+    )
 
 
 def spatial_order(points: Floats) -> Integers:
-    """An order in which each cluster is a range, and splits at `split_point` across its longest side."""
-    order = np.arange(len(points))
-    pending = [(0, len(points))]
-    while pending:
-        start, stop = pending.pop()
-        if stop - start > LEAF:
-            part = points[order[start:stop]]
-            order[start:stop] = order[start:stop][np.argsort(part[:, np.ptp(part, axis=0).argmax()], kind="stable")]
-            middle = start + split_point(stop - start)
-            pending += [(start, middle), (middle, stop)]
+    """An order in which each cluster is a range, split across its longest side."""
+    order, starts = np.arange(len(points)), np.zeros(min(1, len(points)), int)
+    while np.any((counts := np.diff(starts, append=len(points))) > GRAIN):
+        placed, cluster = points[order], np.arange(len(starts)).repeat(counts)
+        low = np.minimum.reduceat(placed, starts)
+        sides = np.maximum.reduceat(placed, starts) - low
+        along = ((placed - low[cluster]) / (1.001 * sides[cluster] + 1e-300))[
+            np.arange(len(points)), sides.argmax(axis=1)[cluster]
+        ]
+        order = order[np.argsort(cluster + along, kind="stable")]
+        starts = np.union1d(starts, (starts + first_half(counts))[counts > GRAIN])
     return order
-
-
-def clusters(start: int, stop: int, largest: int) -> list[slice]:
-    """Cut a range that is in `spatial_order` into its clusters of at most ``largest`` panels."""
-    if stop - start <= max(largest, LEAF):
-        return [slice(start, stop)] if stop > start else []
-    middle = start + split_point(stop - start)
-    return clusters(start, middle, largest) + clusters(middle, stop, largest)

@@ -49,15 +49,18 @@ def block_gmres(
     running = {c: _restarted(backend, partial(precondition, c), b, limits) for c, b in enumerate(rhs)}
     outcomes: dict[int, Outcome] = {}
     products: Sequence[Array] = [None] * len(rhs)
-    while True:
-        blocks = [b[:, :0] for b in rhs]
-        for c in list(running):
+
+    def advance(c: int) -> Array:
+        if c not in outcomes:
             try:
-                blocks[c] = running[c].send(products[c])
+                return running[c].send(products[c])
             except StopIteration as finished:
                 outcomes[c] = finished.value
-                del running[c]
-        if not running:
+        return rhs[c][:, :0]
+
+    while True:
+        blocks = backend.each(advance, range(len(rhs)))
+        if len(outcomes) == len(rhs):
             return [outcomes[c] for c in range(len(rhs))]
         products = multiply(blocks)
 
@@ -139,7 +142,7 @@ class _Space:
         return self.backend.xp.asarray(small.astype(self.backend.dtype))
 
     def _vectors(self, coordinates: Complexes) -> Array:
-        return self.basis[: self.size].T @ self._on_device(coordinates)
+        return self.backend.product(self.basis[: self.size].T, self._on_device(coordinates))
 
     def _extend(self, block: Array) -> Complexes:
         """Add what is new in ``block`` to the basis, and give the block's coordinates.
@@ -147,14 +150,14 @@ class _Space:
         Two rounds of Gram–Schmidt, each followed by an eigen-decomposition of the Gram matrix. The first round
         cannot tell small directions from rounding, so it only scales them up; the second drops what is empty.
         """
-        to_host, basis = self.backend.to_host, self.basis[: self.size]
+        to_host, product, basis = self.backend.to_host, self.backend.product, self.basis[: self.size]
         epsilon = float(np.finfo(self.backend.dtype).eps)
         old = np.zeros((self.size, block.shape[1]), complex)
         new = np.eye(block.shape[1], dtype=complex)
         for last in (False, True):
             if self.size:
-                overlap = (basis @ block.conj()).conj()
-                block = block - basis.T @ overlap
+                overlap = product(basis, block.conj()).conj()
+                block = block - product(basis.T, overlap)
                 old += to_host(overlap) @ new
             gram = to_host(block.conj().T @ block).astype(complex)
             squares, mixes = np.linalg.eigh(np.nan_to_num(gram))

@@ -1,11 +1,15 @@
 """What the operators share: their interface, and filling a block of A while S multiplies the sources."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
-from megafloat.arrays import Array
+import numpy as np
+
+from megafloat.arrays import Array, Integers
 from megafloat.backends.base import Backend, Influence
+
+_CHECKED_ROWS = 64
 
 
 class Operator(Protocol):
@@ -51,20 +55,56 @@ class Entries:
         step = self.tile_rows(columns)
         return (slice(start, min(start + step, rows.stop)) for start in range(rows.start, rows.stop, step))
 
-    def drive(
-        self, rows: slice, columns: slice, sources: Sequence[Array], driven: Sequence[Array], a: Array | None
-    ) -> None:
-        """Add this block of S times ``sources`` to ``driven``, and keep the block of A in ``a`` if it is given."""
+    def fill_between(self, rows: Integers, columns: Integers, a: Array, s: Array | None = None) -> None:
+        """The same for any panels. ``columns`` must be rising where it shares panels with ``rows``."""
+        self.influence.among(np.concatenate([columns, rows]))(len(columns), 0, a, s)
+        place = np.searchsorted(columns, rows).clip(max=len(columns) - 1)
+        if len(shared := np.flatnonzero(columns[place] == rows)):
+            i, j, panel = (self.backend.xp.asarray(index) for index in (shared, place[shared], rows[shared]))
+            a[:, i, j] += self.diagonal[panel]
+
+    def fill_rows(self, rows: Integers, a: Array, s: Array | None = None) -> None:
+        self.fill_between(rows, np.arange(len(self)), a, s)
+
+    def between(self, rows: Integers, columns: Integers) -> Array:
+        """A and S together, (2, classes, rows, columns)."""
+        both = self.backend.xp.empty((2, self.classes, len(rows), len(columns)), self.backend.dtype)
+        self.fill_between(rows, columns, both[0], both[1])
+        return both
+
+    def among(self, panels: Integers) -> "Entries":
+        """For these panels, numbered in this order."""
+        return replace(
+            self, influence=self.influence.among(panels), diagonal=self.diagonal[self.backend.xp.asarray(panels)]
+        )
+
+    def drive(self, rows: slice, columns: slice, sources: Sequence[Array], a: Array | None) -> list[Array]:
+        """This block of S times ``sources``. The block of A is kept in ``a`` if that is given."""
         width = columns.stop - columns.start
-        height = min(self.tile_rows(width), rows.stop - rows.start)
-        s, scratch = self.empty(height, width), self.empty(height if a is None else 0, width)
-        for tile in self.tiles(rows, width):
-            count, offset = tile.stop - tile.start, tile.start - rows.start
-            self.fill(
-                tile.start,
-                columns.start,
-                scratch[:, :count] if a is None else a[:, offset : offset + count],
-                s[:, :count],
-            )
-            for c in range(self.classes):
-                driven[c][tile] += s[c, :count] @ sources[c][columns]
+        driven = [self.backend.xp.empty((rows.stop - rows.start, block.shape[1]), block.dtype) for block in sources]
+
+        def fill(tile: slice) -> None:
+            part, s = slice(tile.start - rows.start, tile.stop - rows.start), self.empty(tile.stop - tile.start, width)
+            self.fill(tile.start, columns.start, self.backend.xp.empty_like(s) if a is None else a[:, part], s)
+            for matrix, block, total in zip(s, sources, driven, strict=True):
+                total[part] = self.backend.product(matrix, block)
+
+        self.backend.each(fill, list(self.tiles(rows, width)))
+        return driven
+
+
+def product_error(entries: Entries, operator: Operator, sources: Sequence[Array]) -> float:
+    """The relative error of S b, and of A times that, which is as smooth as a solution; against exact rows."""
+    backend, n = entries.backend, len(entries)
+    rows = np.unique((np.arange(_CHECKED_ROWS) * 0.618034 % 1 * n).astype(int))
+    probes = [block[:, :: max(1, block.shape[1] // 4)] for block in (*sources, *operator.driven)]
+    trials = probes[len(sources) :]
+    if not any(block.shape[1] for block in trials):
+        return 0.0
+    a, s, index = entries.empty(len(rows), n), entries.empty(len(rows), n), backend.xp.asarray(rows)
+    entries.fill_rows(rows, a, s)
+    errors = []
+    for matrix, vector, ours in zip((*s, *a), probes, (*trials, *operator.multiply(trials)), strict=True):
+        miss = np.linalg.norm(backend.to_host(matrix @ vector - ours[index]), axis=0) / np.sqrt(len(rows))
+        errors += [*miss / np.maximum(backend.to_host(backend.xp.linalg.norm(ours, axis=0)) / np.sqrt(n), 1e-30)]
+    return float(np.max(errors))

@@ -6,17 +6,24 @@ from functools import partial
 
 import numpy as np
 
-from megafloat.arrays import Array
+from megafloat.arrays import Array, Integers
 from megafloat.backends.base import Backend
 from megafloat.errors import InputError
-from megafloat.linalg.clusters import clusters, spatial_order
+from megafloat.linalg.clusters import LEAF, spatial_order
 from megafloat.linalg.dense import DenseOperator
+from megafloat.linalg.hierarchical import HierarchicalOperator
 from megafloat.linalg.operator import Entries, Operator
 from megafloat.linalg.prismatic import Prism, PrismaticOperator
+from megafloat.linalg.tree import build_tree
+from megafloat.linalg.two_level import Aggregates, aggregate
 from megafloat.mesh.sector import Sector
-from megafloat.mesh.slices import find_slices
+from megafloat.mesh.slices import Slices, find_slices
 
-_CLUSTER = 1000
+_STEP_OVERHEAD = 0.012  # seconds of Python and of small matrices
+_RANK = 42  # of a leaf's skeleton, typically
+_COMPRESSION = 5  # the hierarchical operator's error, over the solver's tolerance
+_BORDER_RANK = 200
+_PRISMATIC_STEPS = 6
 _LARGEST_LU = 46_340  # beyond this the 32-bit interfaces of LAPACK and cuSOLVER overflow
 _BLOCKS = 9  # of the size of the right-hand sides, besides the Krylov basis
 
@@ -41,36 +48,50 @@ class Job:
     """Right-hand sides in each symmetry class."""
     memory: int
     """Bytes that one frequency may take."""
+    tolerance: float = 2e-5
+    wavenumber: float = 0.0
+    """A typical one of the sweep."""
 
     @property
     def entry_bytes(self) -> int:
         return np.dtype(self.backend.dtype).itemsize
 
-    @property
-    def steps(self) -> float:
-        """The products of a typical solve, counted in full blocks."""
-        return 6 + 20 / np.sqrt(self.columns)
+    def steps(self, sector: Sector) -> float:
+        """The products that GMRES needs with the two-level preconditioner. They grow with the hull's size in waves."""
+        waves = (
+            np.sqrt(sector.classes * np.prod(np.ptp(sector.panels.bounds[:, :2], axis=0)))
+            * self.wavenumber
+            / (2 * np.pi)
+        )
+        return float(min(6 + 5 * waves / np.sqrt(self.columns), 100))
 
     def product_seconds(self, entries: float) -> float:
         """A product with few columns waits for memory, about as long as twelve columns take."""
         return 8 * entries * (self.columns + 12) / self.backend.flop_rate
 
-    def krylov(self, sector: Sector, spare: int) -> tuple[int, int, float]:
+    def krylov(self, sector: Sector, spare: int, steps: float) -> tuple[int, int, float]:
         """The basis that fits in ``spare`` bytes, the bytes that it takes with the work arrays, and its seconds."""
         vector = sector.classes * len(sector) * self.entry_bytes
-        fixed = _BLOCKS * self.columns * vector + 2 * self.backend.tile_entries * self.entry_bytes
-        basis = int(np.clip((spare - fixed) // vector, 4 * self.columns + 20, 12 * self.columns + 100))
-        used = min(basis, self.steps * self.columns, len(sector))
-        seconds = self.steps * self.product_seconds(4 * sector.classes * len(sector) * used)
+        fixed = (
+            _BLOCKS * self.columns * vector + 3 * self.backend.threads * self.backend.tile_entries * self.entry_bytes
+        )
+        basis = int(np.clip((spare - fixed) // vector, 4 * self.columns + 20, 12 * self.columns + 300))
+        used = min(basis, steps * self.columns, len(sector))
+        seconds = steps * self.product_seconds(4 * sector.classes * len(sector) * used)
+        seconds += (steps + 4) * _STEP_OVERHEAD * np.sqrt(sector.classes)
         return basis, fixed + basis * vector, seconds
 
 
 def choose_plan(sector: Sector, job: Job, operator: str = "auto") -> Plan:
     """The fastest plan that fits in memory."""
     plans = []
-    if operator in ("auto", "dense"):
+    if operator != "prismatic":
         ordered = sector.reordered(spatial_order(sector.panels.centroid))
-        plans += [_dense_plan(ordered, job), *filter(None, [direct_plan(ordered, job)])]
+        aggregates = aggregate(ordered)
+        if operator != "hierarchical":
+            plans += [_dense_plan(ordered, aggregates, job), *filter(None, [direct_plan(ordered, job)])]
+        if operator == "hierarchical" or (operator == "auto" and len(sector) > 20 * LEAF):
+            plans.append(_hierarchical_plan(ordered, aggregates, job))
     if operator in ("auto", "prismatic"):
         plans += filter(None, [_prismatic_plan(sector, job)])
     if not plans:
@@ -89,27 +110,54 @@ def direct_plan(sector: Sector, job: Job) -> Plan | None:
     n, entries = len(sector), sector.classes * len(sector) ** 2
     if n > _LARGEST_LU:
         return None
-    basis, memory, _ = job.krylov(sector, 0)
+    basis, memory, _ = job.krylov(sector, 0, 1)
     seconds = (
         entries / job.backend.fill_rate + 4 * entries * n / job.backend.flop_rate + 6 * job.product_seconds(entries)
     )
-    build = partial(DenseOperator, kept_rows=n, clusters=[slice(0, n)])
+    build = partial(DenseOperator, kept_rows=n, aggregates=None)
     return Plan("dense, LU", sector, build, basis, seconds, memory + 2 * entries * job.entry_bytes)
 
 
-def _dense_plan(sector: Sector, job: Job) -> Plan:
+def _two_level_cost(sector: Sector, aggregates: Aggregates, job: Job) -> tuple[int, float]:
+    coarse, local = sector.classes * len(aggregates.panels) ** 2, sector.classes * len(sector) * LEAF
+    seconds = (4 * coarse * len(aggregates.panels) + 80 * local * LEAF) / job.backend.flop_rate
+    return (2 * coarse + local + 2 * aggregates.spread.size) * job.entry_bytes, seconds + 2 * job.steps(
+        sector
+    ) * job.product_seconds(coarse + local)
+
+
+def _dense_plan(sector: Sector, aggregates: Aggregates, job: Job) -> Plan:
     n, row = len(sector), sector.classes * len(sector)
-    blocks = clusters(0, n, min(_CLUSTER, n // 2 + 32, job.memory // (5 * row * job.entry_bytes)))
-    sizes = np.array([block.stop - block.start for block in blocks], float)
-    factors = int(sector.classes * (np.sum(sizes**2) + sizes.max() ** 2)) * job.entry_bytes
-    basis, memory, seconds = job.krylov(sector, (job.memory - factors) // 2)
+    factors, seconds = _two_level_cost(sector, aggregates, job)
+    basis, memory, krylov_seconds = job.krylov(sector, (job.memory - factors) // 2, job.steps(sector))
     kept = int(np.clip((job.memory - memory - factors) // (row * job.entry_bytes), 0, n))
-    seconds += row * (n + job.steps * (n - kept)) / job.backend.fill_rate
-    seconds += 8 * sector.classes * np.sum(sizes**3) / job.backend.flop_rate
-    seconds += job.steps * job.product_seconds(row * (n + 2 * sizes.max()))
+    seconds += krylov_seconds + row * (n + job.steps(sector) * (n - kept)) / job.backend.fill_rate
+    seconds += (job.steps(sector) + 1) * job.product_seconds(row * n)
     name = "dense, GMRES" if kept == n else f"dense, GMRES, {1 - kept / n:.0%} recomputed"
-    build = partial(DenseOperator, kept_rows=kept, clusters=blocks)
+    build = partial(DenseOperator, kept_rows=kept, aggregates=aggregates)
     return Plan(name, sector, build, basis, seconds, memory + factors + kept * row * job.entry_bytes)
+
+
+def _hierarchical_plan(sector: Sector, aggregates: Aggregates, job: Job) -> Plan:
+    tree = build_tree(sector.panels)
+    sizes = tree.stop - tree.start
+    ranks = np.minimum(sizes, _RANK * (sizes / LEAF) ** 0.15)
+    stored = sector.classes * sum(
+        sizes[node] * sizes[near].sum() + ranks[node] * ranks[far].sum()
+        for node, (near, far) in enumerate(zip(tree.near, tree.far, strict=True))
+    )
+    factors, seconds = _two_level_cost(sector, aggregates, job)
+    held = int(stored + 4 * np.sum(ranks**2)) * job.entry_bytes + factors
+    basis, memory, krylov_seconds = job.krylov(sector, job.memory - held, job.steps(sector))
+    sampled = 60 * np.sqrt(sector.classes) * np.sum(ranks**2)
+    seconds += (1.5 * stored + sampled + sector.classes * len(sector) * len(aggregates.panels)) / job.backend.fill_rate
+    seconds += (
+        krylov_seconds
+        + (job.steps(sector) + 2) * job.product_seconds(2 * stored)
+        + 60 * _RANK * sampled / job.backend.flop_rate
+    )
+    build = partial(HierarchicalOperator, tree=tree, aggregates=aggregates, tolerance=_COMPRESSION * job.tolerance)
+    return Plan("hierarchical, GMRES", sector, build, basis, seconds, memory + held)
 
 
 def _prismatic_plan(sector: Sector, job: Job) -> Plan | None:
@@ -121,13 +169,28 @@ def _prismatic_plan(sector: Sector, job: Job) -> Plan | None:
         return None
     order = np.concatenate([slices.members.ravel(), rest[spatial_order(sector.panels.centroid[rest])]])
     count, width = slices.members.shape
-    prism = Prism(count, width, sector.mirror_x, sector.mirror_x and abs(slices.start) < 1e-3 * slices.step)
-    border = sector.classes * len(rest) * (2 * prism.size + len(rest))
+    far = _far_slices(sector, slices, rest) if len(rest) > 3 * _BORDER_RANK else range(0)
+    from_plane = sector.mirror_x and abs(slices.start) < 1e-3 * slices.step
+    prism = Prism(count, width, sector.mirror_x, from_plane, range(far.start * width, far.stop * width))
+    border = sector.classes * (
+        len(rest) * (2 * (prism.size - len(prism.far)) + len(rest)) + 2 * _BORDER_RANK * len(prism.far)
+    )
     column = sector.classes * prism.size * width
     stored = (border + sector.classes * len(rest) ** 2 + 9 * column) * job.entry_bytes
-    basis, memory, seconds = job.krylov(sector, job.memory - stored)
-    seconds += (border + 2 * column) / job.backend.fill_rate
+    basis, memory, seconds = job.krylov(sector, job.memory - stored, _PRISMATIC_STEPS)
+    sampled = 4000 * np.sqrt(sector.classes) * len(rest) * bool(far)
+    seconds += (border + 6 * column + 3 * sampled) / job.backend.fill_rate
     seconds += (8 * sector.classes * len(rest) ** 3 + 100 * column * width) / job.backend.flop_rate
-    seconds += job.steps * job.product_seconds(1.5 * border + 12 * column + 500 * sector.classes * prism.size)
-    build = partial(PrismaticOperator, prism=prism)
+    seconds += _PRISMATIC_STEPS * job.product_seconds(1.5 * border + 12 * column + 500 * sector.classes * prism.size)
+    build = partial(PrismaticOperator, prism=prism, tolerance=_COMPRESSION * job.tolerance)
     return Plan("prismatic, GMRES", sector.reordered(order), build, basis, seconds, memory + stored)
+
+
+def _far_slices(sector: Sector, slices: Slices, border: Integers) -> range:
+    """The longest run that is farther from the border, along x, than a third of the hull's section is wide."""
+    reach = np.linalg.norm(np.ptp(sector.panels.bounds[:, 1:], axis=0)) / 3
+    places = np.sort(np.concatenate([sector.panels.centroid[border, 0], [-np.inf, np.inf]]))
+    limits = np.column_stack([places[:-1] + reach, places[1:] - reach])
+    runs = np.clip(np.round((limits - slices.start) / slices.step), 0, len(slices.members)).astype(int)
+    first, last = runs[np.diff(runs).argmax()]
+    return range(first, last) if last - first > len(slices.members) / 4 else range(0)

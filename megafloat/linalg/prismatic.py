@@ -1,10 +1,12 @@
-"""The prismatic operator, for long hulls: equal slices by FFT, and the other panels as a dense border."""
+"""The prismatic operator, for long hulls: equal slices by FFT, and the other panels as a border."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from megafloat.arrays import Array
-from megafloat.linalg.operator import Entries
+from megafloat.linalg.border import Border
+from megafloat.linalg.operator import Entries, product_error
 from megafloat.linalg.toeplitz import SliceInverse, SliceProduct, slice_blocks
 
 
@@ -17,6 +19,8 @@ class Prism:
     mirror_x: bool
     from_plane: bool
     """Whether the slices start at the symmetry plane across the hull."""
+    far: range
+    """The panels of the slices that are far from the border."""
 
     @property
     def size(self) -> int:
@@ -26,7 +30,7 @@ class Prism:
 class PrismaticOperator:
     """The preconditioner solves for the slices with a block circulant, and then for the border with its LU."""
 
-    def __init__(self, entries: Entries, sources: Sequence[Array], prism: Prism) -> None:
+    def __init__(self, entries: Entries, sources: Sequence[Array], prism: Prism, tolerance: float) -> None:
         self._backend = backend = entries.backend
         size, border = prism.size, len(entries) - prism.size
         self._size, self._shared = size, entries.classes // (1 + prism.mirror_x)
@@ -36,36 +40,51 @@ class PrismaticOperator:
         entries.fill(size - prism.width, 0, a[1], s[1])
         self.driven = [backend.xp.zeros_like(block) for block in sources]
         singles = [SliceProduct(backend, blocks) for blocks in slice_blocks(backend, s[0], s[1], prism.mirror_x)]
-        for c, block in enumerate(sources):
-            if block.shape[1]:
-                self.driven[c][:size] = singles[c % self._shared](block[:size], self._sign(c))
-        del s, singles
+        del s
+        present = [c for c, block in enumerate(sources) if block.shape[1]]
+        products = backend.each(partial(self._of_slices, singles, sources), present)
+        for c, product in zip(present, products, strict=True):
+            self.driven[c][:size] = product
+        del singles, products
         blocks = slice_blocks(backend, a[0], a[1], prism.mirror_x)
         del a
-        self._products = [SliceProduct(backend, each) for each in blocks]
-        self._inverses = [SliceInverse(backend, each, prism.from_plane) for each in blocks]
+        self._products = backend.each(lambda each: SliceProduct(backend, each), blocks)
+        self._inverses = backend.each(lambda each: SliceInverse(backend, each, prism.from_plane), blocks)
         del blocks
 
-        ends = slice(size, len(entries))
-        self._right, self._bottom = entries.empty(size, border), entries.empty(border, len(entries))
-        entries.drive(slice(0, size), ends, sources, self.driven, self._right)
-        entries.drive(ends, slice(0, len(entries)), sources, self.driven, self._bottom)
-        self._factors = [backend.lu_factor(matrix[:, ends]) for matrix in self._bottom] if border else []
+        # The border's skeleton is checked like the hierarchical operator's, and done without if it falls short.
+        of_slices = self.driven
+        for far in (prism.far, range(0)):
+            self.driven = [block.copy() for block in of_slices]
+            self._border = Border(entries, size, far, tolerance, sources, self.driven) if border else None
+            if not far or product_error(entries, self, sources) <= tolerance:
+                break
+        self._factors = backend.each(backend.lu_factor, list(self._border.own)) if self._border else []
+
+    def _of_slices(self, products: list[SliceProduct], blocks: Sequence[Array], c: int) -> Array:
+        return products[c % self._shared](blocks[c][: self._size], self._sign(c))
 
     def _sign(self, symmetry_class: int) -> int:
         return 1 if symmetry_class < self._shared else -1
 
     def multiply(self, blocks: Sequence[Array]) -> list[Array]:
-        return [self._multiply(c, block) if block.shape[1] else block for c, block in enumerate(blocks)]
+        return self._backend.each(
+            lambda c: self._multiply(c, blocks[c]) if blocks[c].shape[1] else blocks[c], range(len(blocks))
+        )
 
     def _multiply(self, c: int, block: Array) -> Array:
-        slices = self._products[c % self._shared](block[: self._size], self._sign(c))
-        return self._backend.xp.concatenate([slices + self._right[c] @ block[self._size :], self._bottom[c] @ block])
+        size, border = self._size, self._border
+        slices = self._products[c % self._shared](block[:size], self._sign(c))
+        if not border:
+            return slices
+        border.add_to_slices(c, block[size:], slices)
+        ends = border.from_slices(c, block[:size]) + self._backend.product(border.own[c], block[size:])
+        return self._backend.xp.concatenate([slices, ends])
 
     def precondition(self, symmetry_class: int, block: Array) -> Array:
         c, size = symmetry_class, self._size
         slices = self._inverses[c % self._shared](block[:size], self._sign(c))
-        if not self._factors:
+        if not self._border:
             return slices
-        ends = self._backend.lu_solve(self._factors[c], block[size:] - self._bottom[c, :, :size] @ slices)
+        ends = self._backend.lu_solve(self._factors[c], block[size:] - self._border.from_slices(c, slices))
         return self._backend.xp.concatenate([slices, ends])

@@ -33,7 +33,9 @@ def slice_blocks(backend: Backend, first: Array, last: Array, mirror_x: bool) ->
     if not mirror_x:
         return [SliceBlocks(blocks, None) for blocks in along]
     mirrored, half = xp.concatenate([first, last[:, 1:]], axis=1), classes // 2
-    return [SliceBlocks((along[c] + along[c + half]) / 2, (mirrored[c] - mirrored[c + half]) / 2) for c in range(half)]
+    return [
+        SliceBlocks(0.5 * (along[c] + along[c + half]), 0.5 * (mirrored[c] - mirrored[c + half])) for c in range(half)
+    ]
 
 
 def _wrapped(backend: Backend, centred: Array, length: int) -> Array:
@@ -79,7 +81,7 @@ class SliceInverse:
         reach = len(along) // 2
         self._length = length = next_fast_len(reach + 1)
         weights = (1 - xp.abs(xp.arange(-reach, reach + 1)) / length).astype(backend.dtype)
-        self._inverse = xp.linalg.inv(backend.fft(_wrapped(backend, weights[:, None, None] * along, length), length))
+        self._inverse = backend.inverse(backend.fft(_wrapped(backend, weights[:, None, None] * along, length), length))
 
     def __call__(self, block: Array, sign: int) -> Array:
         backend, n = self._backend, self._slices

@@ -14,6 +14,7 @@ from megafloat.mesh.hull import MAX_PANELS, Hull, bare_hull
 from megafloat.mesh.panels import Panels, join, rectangle
 
 _FEWEST_SLICES = 32
+_SKETCH_PANELS = 6000
 
 
 def mesh_box(
@@ -56,7 +57,12 @@ def mesh_box(
     _check_count(len(panels))
     shift = np.array([*centre, 0])
     lid = rectangle(2, 0.0, -1, all_x, all_y)
-    return with_cushions(bare_hull(Panels(panels.corners + shift), Panels(lid.corners + shift)), placed, slack=1e-9)
+    hull = with_cushions(bare_hull(Panels(panels.corners + shift), Panels(lid.corners + shift)), placed, slack=1e-9)
+    if len(panels) < 3 * _SKETCH_PANELS:
+        return hull
+    whole = [replace(cushion, divide=(1, 1)) for cushion in placed]
+    coarser = panel_size * np.sqrt(len(panels) / _SKETCH_PANELS)
+    return replace(hull, sketch=mesh_box(length, breadth, draft, coarser, whole, centre)) if coarser < breadth else hull
 
 
 def _check_count(panels: float) -> None:

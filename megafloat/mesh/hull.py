@@ -50,6 +50,8 @@ class Hull:
     """Whether it stands on the sea bed, where it is open."""
     notes: tuple[str, ...] = ()
     """What had to be repaired."""
+    sketch: "Hull | None" = None
+    """The same shape in fewer panels, where that can be had, for estimates."""
 
     @property
     def _axis(self) -> int:

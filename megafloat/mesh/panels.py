@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from megafloat.arrays import Floats, Integers, Mask
+
+_BY_PANEL = ("vector_area", "area", "normal", "low", "high", "centroid", "radius", "longest_side", "width")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +22,10 @@ class Panels:
         return len(self.corners)
 
     def __getitem__(self, which: slice | Integers | Mask) -> "Panels":
-        return Panels(self.corners[which])
+        """What has been computed for each panel comes along."""
+        part = Panels(self.corners[which])
+        part.__dict__.update({name: self.__dict__[name][which] for name in _BY_PANEL if name in self.__dict__})
+        return part
 
     @cached_property
     def vector_area(self) -> Floats:
@@ -36,6 +41,15 @@ class Panels:
         return self.vector_area / self.area[:, None]
 
     @cached_property
+    def low(self) -> Floats:
+        """Each panel's lowest x, y and z."""
+        return reduce(np.minimum, self.corners.transpose(1, 0, 2))
+
+    @cached_property
+    def high(self) -> Floats:
+        return reduce(np.maximum, self.corners.transpose(1, 0, 2))
+
+    @cached_property
     def quadrature(self) -> tuple[Floats, Floats]:
         """Points (panels, 4, 3) and weights (panels, 4) that integrate any quadratic exactly."""
         u, v = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]])
@@ -45,19 +59,21 @@ class Panels:
 
     @cached_property
     def centroid(self) -> Floats:
-        points, weights = self.quadrature
-        first = self.corners[:, :1]  # measured from a corner, a level panel keeps its depth to the last bit
-        centre = first[:, 0] + np.einsum("pq,pqi->pi", weights, points - first) / self.area[:, None]
-        return np.clip(centre, self.corners.min(axis=1), self.corners.max(axis=1))
+        # Of its two triangles. Measured from a corner, a level panel keeps its depth to the last bit.
+        first = self.corners[:, 0]
+        b, c, d = (self.corners[:, k] - first for k in (1, 2, 3))
+        share = np.einsum("pi,pi->p", np.cross(b, c), self.normal) / (2 * self.area)
+        centre = first + (c + d + share[:, None] * (b - d)) / 3
+        return np.clip(centre, self.low, self.high)
 
     @cached_property
     def radius(self) -> Floats:
         """From the centroid to the farthest corner."""
-        return np.linalg.norm(self.corners - self.centroid[:, None], axis=2).max(axis=1)
+        return _longest(self.corners - self.centroid[:, None])
 
     @cached_property
     def longest_side(self) -> Floats:
-        return np.linalg.norm(self.corners - np.roll(self.corners, 1, axis=1), axis=2).max(axis=1)
+        return _longest(self.corners - np.roll(self.corners, 1, axis=1))
 
     @cached_property
     def width(self) -> Floats:
@@ -66,7 +82,12 @@ class Panels:
     @cached_property
     def bounds(self) -> Floats:
         """The lowest and the highest coordinates, (2, 3)."""
-        return np.stack([self.corners.min(axis=(0, 1)), self.corners.max(axis=(0, 1))])
+        return np.stack([self.low.min(axis=0), self.high.max(axis=0)])
+
+    def moved(self, shift: Floats) -> "Panels":
+        if not shift.any():
+            return self
+        return Panels(self.corners + shift)
 
     def flipped(self) -> "Panels":
         return Panels(self.corners[:, ::-1])
@@ -74,6 +95,10 @@ class Panels:
     def mirrored(self, axis: int) -> "Panels":
         """The image in the plane where that coordinate is zero, with the normals mirrored too."""
         return Panels(self.corners * np.where(np.arange(3) == axis, -1, 1)).flipped()
+
+
+def _longest(vectors: Floats) -> Floats:
+    return np.sqrt(reduce(np.maximum, np.einsum("pki,pki->kp", vectors, vectors)))
 
 
 def join(parts: Iterable[Panels]) -> Panels:

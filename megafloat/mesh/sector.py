@@ -10,7 +10,7 @@ from megafloat.arrays import Floats, Integers
 from megafloat.mesh.panels import Panels
 
 MATCH = 1e-4
-"""Two panels are the same if their corners agree to this share of their width."""
+"""Two panels are the same if their places and sizes agree to this share of their width."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,27 +60,32 @@ class Sector:
         return np.tensordot(self.signs / self.classes, field[self.images], axes=1)
 
 
-def same_panels(first: Panels, second: Panels) -> np.ndarray:
-    """Which pairs have the same corners, starting from any one, and face the same way."""
-    gaps = np.linalg.norm(first.corners[:, :, None] - second.corners[:, None], axis=3)
-    apart = np.maximum(gaps.min(axis=1).max(axis=1), gaps.min(axis=2).max(axis=1))
-    return (apart <= MATCH * first.width) & (np.sum(first.normal * second.normal, axis=1) > 0)
+def likeness(panels: Panels, shift: Floats | float = 0.0, flip: Floats | float = 1.0) -> Floats:
+    """Lengths that tell a panel from any other, whichever corner it starts from; after mirroring and moving it."""
+    middle, half = (panels.low + panels.high) / 2, (panels.high - panels.low) / 2
+    places = [panels.centroid * flip + shift, middle * flip + shift]
+    return np.hstack([*places, half, panels.normal * flip * panels.width[:, None] / 4])
 
 
 def _partners(panels: Panels, surface: Integers, axis: int) -> Integers | None:
     """The mirror image of each panel, or None unless every panel has one other than itself."""
-    image = panels.mirrored(axis)
-    partner = KDTree(panels.centroid).query(image.centroid)[1]
-    own = np.arange(len(panels))
-    if np.any(partner == own) or np.any(partner[partner] != own) or np.any(surface[partner] != surface):
+    own, image = likeness(panels), likeness(panels, flip=np.where(np.arange(3) == axis, -1, 1))
+    tree, slack = KDTree(own[:, :3], balanced_tree=False, compact_nodes=False), MATCH * panels.width
+    distance, partner = tree.query(image[:, :3], distance_upper_bound=2 * slack.max())
+    index = np.arange(len(panels))
+    if np.isinf(distance).any() or np.any(partner == index) or np.any(partner[partner] != index):
         return None
-    return partner if same_panels(image, panels[partner]).all() else None
+    return (
+        partner
+        if np.all(np.abs(own[partner] - image) <= slack[:, None]) and np.all(surface[partner] == surface)
+        else None
+    )
 
 
 def find_sector(panels: Panels, surface: Integers, symmetry: bool = True) -> Sector:
     """Find the symmetry planes of a mesh, among those through its middle and normal to x and y."""
     origin = panels.bounds.mean(axis=0) * [1, 1, 0]
-    centred = Panels(panels.corners - origin)
+    centred = panels.moved(-origin)
     images = np.arange(len(panels))[None]
     found = [False, False]
     for axis in (1, 0) if symmetry else ():

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from megafloat.arrays import Integers
-from megafloat.mesh.panels import Panels
-from megafloat.mesh.sector import MATCH, Sector, same_panels
+from megafloat.mesh.sector import MATCH, Sector, likeness
 
 _FEWEST = 4
 
@@ -22,38 +21,33 @@ class Slices:
 def find_slices(sector: Sector) -> Slices | None:
     """The longest run of slices that are copies of one another, or None if there are fewer than four."""
     panels = sector.panels
-    low, high = panels.corners[..., 0].min(axis=1), panels.corners[..., 0].max(axis=1)
-    tolerance = 1e-7 * np.ptp(panels.bounds[:, 0])
+    low, high = panels.low[:, 0], panels.high[:, 0]
+    tolerance = 3e-7 * np.ptp(panels.bounds[:, 0])
 
     # A slice ends wherever no panel crosses the plane. Walls across the hull belong to none.
     order = np.argsort(low, kind="stable")
     order = order[high[order] - low[order] > tolerance]
     cuts = np.flatnonzero(low[order][1:] >= np.maximum.accumulate(high[order])[:-1] - tolerance) + 1
-    groups = [_in_order(panels, group, low[group[0]]) for group in np.split(order, cuts) if len(group)]
+    if len(cuts) < _FEWEST - 1:
+        return None
+    starts = np.concatenate([[0], cuts])
+    group = np.arange(len(starts)).repeat(np.diff(starts, append=len(order)))
+    begin, end = low[order[starts]], np.maximum.reduceat(high[order], starts)
 
-    best: list[Integers] = []
-    run: list[Integers] = []
-    for group in groups:
-        run = [*run, group] if run and _follows(sector, run, group) else [group]
-        if len(run) >= _FEWEST and len(run) * len(group) > sum(map(len, best)):
-            best = run
+    # Within a group, sort along a direction in which no two centroids of a regular mesh tie.
+    table = np.column_stack([likeness(panels[order], np.outer(-begin[group], [1, 0, 0])), sector.surface[order]])
+    within = np.lexsort([table[:, :3] @ [0.1 * np.e, 1, np.pi / 10], group])
+    members, looks, slack = (
+        np.split(values[within], cuts) for values in (order, table, MATCH * panels.width[order, None])
+    )
+
+    best, first = range(0), 0
+    for k in range(1, len(starts)):
+        adjoins = abs(begin[k] - end[k - 1]) <= MATCH * (end[k] - begin[k])
+        if not (adjoins and len(looks[k]) == len(looks[first]) and np.all(np.abs(looks[k] - looks[first]) <= slack[k])):
+            first = k
+        elif k - first + 1 >= _FEWEST and (k - first + 1) * len(members[k]) > len(best) * len(members[best.start]):
+            best = range(first, k + 1)
     if not best:
         return None
-    start = low[best[0]].min()
-    return Slices(np.array(best), start, (high[best[-1]].max() - start) / len(best))
-
-
-def _in_order(panels: Panels, group: Integers, start: float) -> Integers:
-    """Sorted along a direction in which no two centroids of a regular mesh tie."""
-    return group[np.argsort((panels.centroid[group] - [start, 0, 0]) @ [0.1 * np.e, 1, np.pi / 10])]
-
-
-def _follows(sector: Sector, run: list[Integers], group: Integers) -> bool:
-    first = run[0]
-    if len(group) != len(first) or np.any(sector.surface[group] != sector.surface[first]):
-        return False
-    corners = sector.panels.corners
-    shift, end = corners[group, :, 0].min() - corners[first, :, 0].min(), corners[run[-1], :, 0].max()
-    if abs(corners[group, :, 0].min() - end) > MATCH * shift / len(run):
-        return False
-    return bool(same_panels(Panels(corners[first] + [shift, 0, 0]), sector.panels[group]).all())
+    return Slices(np.array([members[k] for k in best]), begin[best[0]], (end[best[-1]] - begin[best[0]]) / len(best))

@@ -60,7 +60,8 @@ class Shapes:
             return self.field("shear_z", x, derivative) - self.field("w", x, derivative + 1)
         if name == "yaw":
             return self.field("v", x, derivative + 1) - self.field("shear_y", x, derivative)
-        return self.splines[name](x, derivative)
+        spline = self.splines[name]
+        return spline(x, derivative) if spline.c.any() else np.zeros((len(x), spline.c.shape[1]))
 
 
 def gauss_along(edges: Floats, count: int = 5) -> tuple[Floats, Floats]:
@@ -82,7 +83,8 @@ def _shapes(edges: Floats, coefficients: dict[str, Floats]) -> Shapes:
 
 
 def _gram(weights: Floats, terms: list[tuple[float, Floats]]) -> Floats:
-    return np.sum([factor * (field.T * weights) @ field for factor, field in terms], axis=0)
+    fields = np.vstack([np.sqrt(factor * weights)[:, None] * field for factor, field in terms])
+    return fields.T @ fields
 
 
 def kinetic_terms(section: Section, shapes: Shapes, x: Floats) -> dict[str, list[tuple[float, Floats]]]:

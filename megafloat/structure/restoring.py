@@ -10,7 +10,6 @@ The stiffness is the work of those loads on mode i, negated. The cushions' water
 and take no part in the first. The geometric stiffness of the still-water stresses is left out.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,13 +38,15 @@ class Patch:
         return (areas.reshape(-1, 1, 12) @ self.displacement.reshape(len(areas), 12, -1))[:, 0]
 
 
-def patches(panels: Panels, structure: Structure) -> Iterator[Patch]:
-    """A piece at a time, since the modes at every point of a large mesh would fill the memory."""
-    step = max(64, 50_000 // len(structure.names))
-    for start in range(0, len(panels), step):
-        part = panels[start : start + step]
-        displacement = structure.displacement(part.quadrature[0].reshape(-1, 3))
-        yield Patch(slice(start, start + len(part)), part, displacement.reshape(len(part), 4, 3, -1))
+def patch_rows(panels: Panels, structure: Structure) -> list[slice]:
+    """The modes at every point of a large mesh would fill the memory, so it is taken a piece at a time."""
+    step = max(64, 40_000 // len(structure.names))
+    return [slice(start, start + step) for start in range(0, len(panels), step)]
+
+
+def patch_of(panels: Panels, rows: slice, structure: Structure) -> Patch:
+    part = panels[rows]
+    return Patch(rows, part, structure.displacement(part.quadrature[0].reshape(-1, 3)).reshape(len(part), 4, 3, -1))
 
 
 def buoyancy_forces(patch: Patch, hull: Hull, structure: Structure, water: Water) -> Floats:
@@ -56,7 +57,8 @@ def buoyancy_forces(patch: Patch, hull: Hull, structure: Structure, water: Water
     forces = on_steel[..., None] * patch.displacement[:, :, 2:]
     # Each point stands for the column of water above it, whose mean distortion is that at half its depth.
     distortion = structure.distortion(points.reshape(-1, 3) * [1, 1, 0.5]).reshape(forces.shape)
-    return forces + (areas[..., 2] * points[..., 2])[..., None, None] * distortion
+    forces += (areas[..., 2] * points[..., 2])[..., None, None] * distortion
+    return forces
 
 
 def buoyancy_stiffness(patch: Patch, forces: Floats) -> Floats:

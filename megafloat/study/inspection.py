@@ -23,7 +23,7 @@ from megafloat.study.model import build_floater, build_hulls
 from megafloat.study.progress import duration
 from megafloat.study.runner import room_for_results
 from megafloat.study.schema.case import CaseTables
-from megafloat.study.sweep import earliest_lid, solves_at_once
+from megafloat.study.sweep import earliest_lid, solves_at_once, typical_frequency
 from megafloat.text import read_bytes
 
 
@@ -94,7 +94,8 @@ def _estimate(case: Case, floater: Floater, limit: int | None) -> dict[str, Any]
     lidded = sum(0 < omega < np.inf and omega >= start for omega in frequencies)
     groups = {with_lid: count for with_lid, count in ((False, len(frequencies) - lidded), (True, lidded)) if count}
     plans = [
-        (plan_potentials(floater, lid, len(case.tables.waves.headings), method)[0], n) for lid, n in groups.items()
+        (plan_potentials(floater, lid, len(case.tables.waves.headings), method, typical_frequency(frequencies))[0], n)
+        for lid, n in groups.items()
     ]
     return {
         "frequencies": len(frequencies),

@@ -44,11 +44,13 @@ def _cushion(table: CushionTable) -> Cushion:
 def _hull(case: Case, body: BodyTable, depth: float) -> Hull:
     table, cushions = body.hull, [_cushion(cushion) for cushion in body.cushions]
     if table.mesh is None:
-        assert table.length and table.breadth and table.draft and table.panel_size
+        length, breadth, draft, size = (
+            float(value or 0) for value in (table.length, table.breadth, table.draft, table.panel_size)
+        )
         with _placed(case, body):
-            if table.draft >= depth:
-                raise InputError(f"hull.draft: {table.draft:g} m reaches the sea bed. Make it less than water.depth.")
-            return mesh_box(table.length, table.breadth, table.draft, table.panel_size, cushions, table.offset[:2])
+            if draft >= depth:
+                raise InputError(f"hull.draft: {draft:g} m reaches the sea bed. Make it less than water.depth.")
+            return mesh_box(length, breadth, draft, size, cushions, table.offset[:2])
     lid = beside(case.path, table.lid) if table.lid else None
     hull = load_hull(
         MeshFile(beside(case.path, table.mesh), table.format, table.mirror, table.scale, table.offset, lid), depth

@@ -24,7 +24,7 @@ from megafloat.study.model import build_floater, build_hulls
 from megafloat.study.progress import Progress
 from megafloat.study.results import collect, result_bytes
 from megafloat.study.store import Store, fingerprint
-from megafloat.study.sweep import Problem, Record, Sweep, highest_finite
+from megafloat.study.sweep import Problem, Record, Sweep
 
 MAX_WORKERS = 512
 
@@ -78,9 +78,7 @@ def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
         progress.advance()
 
     if pending:
-        problem = Problem(
-            floater, headings, highest_finite(pending), tables.solver, options.backend, options.memory, reserved
-        )
+        problem = Problem(floater, headings, pending, tables.solver, options.backend, options.memory, reserved)
         with progress.counting(len(pending)):
             _sweep(problem, pending, options, keep, progress)
 

@@ -1,13 +1,14 @@
 """Solve a floater's frequencies in this process."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from dataclasses import dataclass, replace
+from concurrent.futures import as_completed
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from megafloat.arrays import Floats
+from megafloat.backends.host import thread_pool
 from megafloat.errors import SolverError
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.irregular import LID_FROM, bounding_box_resonance, lowest_resonance
@@ -15,7 +16,6 @@ from megafloat.hydro.limits import respond_in_the_limit
 from megafloat.hydro.potentials import Method, PotentialSolver, plan_potentials
 from megafloat.hydro.response import respond
 from megafloat.linalg.plan import Plan
-from megafloat.linalg.solver import Solver
 from megafloat.study.doctor import select_backend
 from megafloat.study.memory import solver_budget
 from megafloat.study.progress import duration
@@ -33,8 +33,7 @@ class Problem:
     floater: Floater
     headings: Floats
     """In radians."""
-    highest: float
-    """The highest finite frequency that will be asked for."""
+    frequencies: Sequence[float]
     settings: SolverTable
     backend: str
     memory: int | None
@@ -43,8 +42,8 @@ class Problem:
     """The bytes that the results will take in the process that solves."""
 
 
-def highest_finite(frequencies: Sequence[float]) -> float:
-    return max((omega for omega in frequencies if omega < np.inf), default=0.0)
+def typical_frequency(frequencies: Sequence[float]) -> float:
+    return float(np.median([omega for omega in frequencies if omega < np.inf] or [0]))
 
 
 def earliest_lid(floater: Floater, setting: bool | str) -> float:
@@ -71,17 +70,18 @@ class Sweep:
         budget = solver_budget(backend, min(limits, default=None), problem.reserved)
         self.problem, self._say = problem, say
         self.method = Method(backend, budget, settings.tolerance, settings.operator, settings.symmetry)
-        self.lid_from = self._lid_from()
+        with backend.shared_between(1):
+            self.lid_from = self._lid_from()
         self._solver: tuple[bool, PotentialSolver] | None = None
 
     def _lid_from(self) -> float:
         """The frequency from which on the lid is used."""
         floater = self.problem.floater
         earliest = earliest_lid(floater, self.problem.settings.lid)
-        if not 0 < earliest <= self.problem.highest:
+        if not 0 < earliest <= max((omega for omega in self.problem.frequencies if omega < np.inf), default=0):
             return earliest
-        solver = Solver(*plan_potentials(floater, True, 1, replace(self.method, operator="auto")))
-        omega = LID_FROM * np.sqrt(floater.water.gravity * lowest_resonance(floater.hull, solver))
+        nu = lowest_resonance(floater.hull, self.method.backend, self.method.memory)
+        omega = LID_FROM * np.sqrt(floater.water.gravity * nu)
         return float(f"{omega:.3g}") * (1 - 1e-9)  # rounded, so that every machine draws the line at the same place
 
     def needs_lid(self, omega: float) -> bool:
@@ -93,7 +93,9 @@ class Sweep:
         if self._solver is None or self._solver[0] != with_lid:
             self._solver = None
             floater, headings = self.problem.floater, len(self.problem.headings)
-            plan, job = plan_potentials(floater, with_lid, headings, self.method)
+            plan, job = plan_potentials(
+                floater, with_lid, headings, self.method, typical_frequency(self.problem.frequencies)
+            )
             self._solver = with_lid, PotentialSolver(floater, plan, job, self.method.tolerance)
         return self._solver[1]
 
@@ -132,9 +134,6 @@ def _in_threads(work: Callable[[float], None], items: Sequence[float], threads: 
         for item in items:
             work(item)
         return
-    pool = ThreadPoolExecutor(threads)
-    try:
+    with thread_pool(threads) as pool:
         for future in as_completed([pool.submit(work, item) for item in items]):
             future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)

@@ -28,6 +28,11 @@ class RawMesh:
 
 def leading_numbers(line: str) -> list[float]:
     """Up to the first word or comment. Fortran's D exponents are read, and decimal commas between spaces."""
+    if "_" not in line:
+        try:
+            return list(map(float, line.split()))
+        except ValueError:
+            pass
     line = re.split("[!#]", line, maxsplit=1)[0]
     line = line.replace(",", "." if _DECIMAL_COMMAS.match(line) else " ")
     values = []

@@ -102,7 +102,7 @@ class CheckTable(Table):
 
 
 class SolverTable(Table):
-    operator: Literal["auto", "dense", "prismatic"] = "auto"
+    operator: Literal["auto", "dense", "prismatic", "hierarchical"] = "auto"
     cushions: Literal["condensed"] = "condensed"
     lid: Literal["auto", True, False] = "auto"
     symmetry: StrictBool = True
