@@ -63,7 +63,8 @@ class Job:
             * self.wavenumber
             / (2 * np.pi)
         )
-        return float(min(6 + 5 * waves / np.sqrt(self.columns), 100))
+        coarseness = max(0.8, 4 * self.wavenumber**2 * sector.panels.area.mean())  # of the aggregates, in waves
+        return float(min(6 + 5 * waves * coarseness / np.sqrt(self.columns), 100))
 
     def product_seconds(self, entries: float) -> float:
         """A product with few columns waits for memory, about as long as twelve columns take."""
@@ -156,6 +157,7 @@ def _hierarchical_plan(sector: Sector, aggregates: Aggregates, job: Job) -> Plan
         + (job.steps(sector) + 2) * job.product_seconds(2 * stored)
         + 60 * _RANK * sampled / job.backend.flop_rate
     )
+    seconds += len(sizes) * (job.steps(sector) * sector.classes * _STEP_OVERHEAD / 40 + _STEP_OVERHEAD / 2)
     build = partial(HierarchicalOperator, tree=tree, aggregates=aggregates, tolerance=_COMPRESSION * job.tolerance)
     return Plan("hierarchical, GMRES", sector, build, basis, seconds, memory + held)
 

@@ -13,6 +13,10 @@ from megafloat.linalg.operator import Entries, Operator
 from megafloat.linalg.plan import Job, Plan, direct_plan
 from megafloat.mesh.hull import Surface
 
+ROUNDING_ALLOWANCE = 5
+"""On a hull many waves across, single precision can hold the residual at 2e-5 or more. GMRES then stalls, and its
+solution is taken if the residual is within so many times the tolerance."""
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -37,18 +41,24 @@ class Solver:
     def solve(self, kernel: Kernel, sources: Sequence[Array], incident: Sequence[Array], tolerance: float) -> Solution:
         """For each symmetry class, the solutions for the columns of S·sources and then for those of ``incident``.
 
-        If GMRES does not converge, LU takes over where it fits in memory. Otherwise this raises `SolverError`.
+        If GMRES does not converge, LU takes over where it fits in memory and would not take far longer. Otherwise this
+        raises `SolverError`.
         """
         entries, concatenate = self.entries(kernel), self.backend.xp.concatenate
         fallback = direct_plan(self.plan.sector, self.job)
         plans = [self.plan]
-        if fallback and fallback.name != self.plan.name and fallback.memory <= self.job.memory:
+        if (
+            fallback
+            and fallback.name != self.plan.name
+            and fallback.memory <= self.job.memory
+            and fallback.seconds < 120 + 10 * self.plan.seconds
+        ):
             plans.append(fallback)
         for plan in plans:
             operator = plan.build(entries, sources)
             rhs = [concatenate(pair, axis=1) for pair in zip(operator.driven, incident, strict=True)]
             solution = self.iterate(operator, rhs, tolerance, plan)
-            if solution.residual <= tolerance:
+            if solution.residual <= ROUNDING_ALLOWANCE * tolerance:
                 return solution
             del operator
         mend = "look for overlapping panels" if plans[-1].name == "dense, LU" else "raise --memory or coarsen the mesh"
