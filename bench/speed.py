@@ -65,7 +65,7 @@ def race(depth):
     exact = {"green": "float64", "solver": "lu_decomposition", "prony": "fortran"}
     choices = [exact, exact | {"green": "float32"}, exact | {"green": "float32", "solver": "gmres"}]
     choices.append({"green": "LiangWuNoblesse" if depth == np.inf else "float32", "solver": "gmres", "prony": "python"})
-    trials = [run(size=1, fill=choice is exact, **common, **choice) for choice in choices]
+    trials = [run(size=1, **common, **choice) for choice in choices]
     best = min(
         (k for k, trial in enumerate(trials) if difference(trial, trials[0]) < ACCURACY),
         key=lambda k: trials[k]["seconds"],

@@ -49,7 +49,8 @@ def inspect(path: Path, memory: str | None, mesh_keys: dict[str, Any]) -> tuple[
     if is_case and mesh_keys:
         raise InputError(f"--{next(iter(mesh_keys))} is for a mesh file. In a case, set it under [hull].")
     case = load_case(path) if is_case else _case_round(path, mesh_keys)
-    floater = build_floater(case, build_hulls(case))
+    limit = parse_size(memory) if memory else None
+    floater = build_floater(case, build_hulls(case), limit)
     hull, heights = floater.hull, floater.metacentric_heights.tolist()
     # A bare mesh has no mass of its own to be warned about.
     judged = floater if is_case else replace(floater, bodies=(replace(floater.bodies[0], fixed=True),))
@@ -77,7 +78,7 @@ def inspect(path: Path, memory: str | None, mesh_keys: dict[str, Any]) -> tuple[
         "bodies": bodies,
         "hydrostatic_stiffness": floater.hydrostatic_stiffness.tolist(),
         "inertia_matrix": floater.inertia.tolist(),
-        "estimate": _estimate(case, floater, parse_size(memory) if memory else None),
+        "estimate": _estimate(case, floater, limit),
         "warnings": [*case.notes, *floater_warnings(judged, np.array(case.tables.frequencies))],
     }
     return findings, hull

@@ -7,6 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from megafloat.arrays import Floats
+from megafloat.backends.host import free_host_memory
 from megafloat.errors import InputError
 from megafloat.hydro.air import Air
 from megafloat.hydro.body import Body, assemble_body
@@ -73,7 +74,21 @@ def build_hulls(case: Case) -> list[Hull]:
     return hulls
 
 
-def build_floater(case: Case, hulls: list[Hull]) -> Floater:
+def _check_room(case: Case, hulls: list[Hull], limit: int | None) -> None:
+    """The modes on the panels are held about five times over while they are split by symmetry."""
+    tables = case.tables
+    modes = tables.beam.modes if tables.beam else sum(6 + len(body.modes) for body in tables.all_bodies)
+    panels, chambers = (sum(len(getattr(hull, part)) for hull in hulls) for part in ("panels", "chambers"))
+    needed, room = 40 * panels * (modes + chambers), min(free_host_memory(), np.inf if limit is None else limit)
+    if needed > room:
+        raise InputError(
+            f"{case.path}: {modes} modes on {panels:,} panels need {needed / 1e9:.2g} GB of memory, and there is "
+            f"{room / 1e9:.2g} GB. Raise --memory, or use fewer panels or modes."
+        )
+
+
+def build_floater(case: Case, hulls: list[Hull], memory: int | None = None) -> Floater:
+    _check_room(case, hulls, memory)
     tables, bodies = case.tables, []
     water = Water(tables.water.density, tables.water.gravity, tables.water.depth)
     for table, hull in zip(tables.all_bodies, hulls, strict=True):

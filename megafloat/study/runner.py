@@ -59,7 +59,7 @@ def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
     frequencies, headings = tables.frequencies, np.radians(tables.waves.headings)
     if options.backend == "cuda" and not options.scheduler:
         CudaBackend()  # without a GPU, stop before any work
-    floater = build_floater(case, build_hulls(case))
+    floater = build_floater(case, build_hulls(case), options.memory)
     progress.say(f"{case.title}: {describe(floater.hull)}")
     key = fingerprint(case, floater)
     precision = "double" if options.backend == "reference" else "single"
