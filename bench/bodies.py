@@ -53,7 +53,7 @@ def mesh_case(folder: Path, panels: Panels, depth: float = np.inf, operator: str
     """Six modes about the origin, one frequency, head seas, and neither symmetry nor a lid."""
     (folder / "hull.gdf").write_text(shapes.gdf(panels.corners))
     text = f'[water]\ndepth = {depth}\n[hull]\nmesh = "hull.gdf"\n[mass]\nrotation_centre = [0, 0, 0]\n'
-    text += f'[waves]\nfrequencies = [{OMEGA}]\n[solver]\nsymmetry = false\nlid = false\noperator = "{operator}"\n'
+    text += f'[output]\ndrift = false\n[waves]\nfrequencies = [{OMEGA}]\n[solver]\nsymmetry = false\nlid = false\noperator = "{operator}"\n'
     (folder / "case.toml").write_text(text)
     return folder / "case.toml"
 

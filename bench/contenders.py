@@ -50,6 +50,10 @@ def capytaine(task, folder):
     solver = cpt.BEMSolver(
         engine=cpt.DefaultMatrixEngine(green_function=green, linear_solver=task["solver"]), method=task["method"]
     )
+    if task.get("tight"):  # its fit of the finite-depth kernel stops at a mean square error of 1e-4, and has no setting
+        module = cpt.green_functions.delhommeau
+        fit = module.find_best_exponential_decomposition
+        module.find_best_exponential_decomposition = lambda *args, **keys: fit(*args, **keys | {"tol": 1e-7})
     solve(shapes.box())
     seconds, results, mesh = solve(box(task["size"]).corners)
     data = cpt.assemble_dataset(results, hydrostatics=False).squeeze()

@@ -1,7 +1,7 @@
 """Time megafloat, Capytaine and HAMS on the same meshes and threads: `python bench/speed.py [FOLDER]`.
 
 It prints the tables of docs/performance.md, and writes speed.json and speed.png. It needs the `bench` extra, and takes
-about fifteen minutes on two cores. Symmetry and lids are off for all on the boxes and the island.
+about twenty minutes on two cores. Symmetry and lids are off for all on the boxes and the island.
 """
 
 import json
@@ -60,11 +60,17 @@ def table(head, rows):
 
 
 def race(depth):
-    """Capytaine's settings are tried on the small box, and the fastest that keeps 1 % goes on to the large one."""
+    """Capytaine's settings are tried on the small box, and the fastest that keeps 1 % goes on to the large one.
+
+    The standard of accuracy is its potential method in float64, with its fit of the finite-depth kernel tightened.
+    """
     common = {"program": "capytaine", "depth": depth, "method": "direct"}
-    exact = {"green": "float64", "solver": "lu_decomposition", "prony": "fortran"}
-    choices = [exact, exact | {"green": "float32"}, exact | {"green": "float32", "solver": "gmres"}]
-    choices.append({"green": "LiangWuNoblesse" if depth == np.inf else "float32", "solver": "gmres", "prony": "python"})
+    exact = {"green": "float64", "solver": "lu_decomposition", "prony": "python", "tight": True}
+    quick = exact | {"green": "float32", "prony": "fortran", "tight": False}
+    choices = [exact, quick, quick | {"solver": "gmres"}]
+    choices.append(
+        quick | {"green": "LiangWuNoblesse" if depth == np.inf else "float32", "solver": "gmres", "prony": "python"}
+    )
     trials = [run(size=1, **common, **choice) for choice in choices]
     best = min(
         (k for k, trial in enumerate(trials) if difference(trial, trials[0]) < ACCURACY),
@@ -131,7 +137,7 @@ def kernels():
         ["Product", "GFLOP/s", "Share of GEMM"],
         [[name, f"{rate / 1e9:.0f}", f"{rate / flops['GEMM']:.0%}"] for name, rate in flops.items()],
     )
-    cpu, reference = (run(program="megafloat", body="island", size=500, backend=name) for name in ("cpu", "reference"))
+    cpu, reference = (run(program="megafloat", body="box", size=1, backend=name) for name in ("cpu", "reference"))
     print(f"\nOn {cpu['panels']} panels, cpu differs from the float64 reference by {difference(cpu, reference):.0e}.")
 
 

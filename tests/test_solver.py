@@ -207,3 +207,12 @@ def test_54_000_panels_stay_within_the_budget_or_are_refused(load, tmp_path):
     panels, peak = map(int, subprocess.check_output([*line, "2GB"]).split())
     assert (panels > 54_000, peak < 2e9) == (True, True), (panels, peak)
     assert "Raise --memory" in subprocess.run([*line, "400MB"], capture_output=True, text=True).stderr
+
+
+def test_threads_do_not_change_the_responses(solve, monkeypatch):
+    text, results = ELASTIC + waves([0.8], [110]), []
+    for threads in ("1", "3", "3"):
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        results.append(solve(text))
+    assert_same_responses(results[1], results[0], 1e-4)
+    assert results[1].identical(results[2])

@@ -40,6 +40,13 @@ def with_storms(results: xr.Dataset, states: Sequence[PiersonMoskowitz], waves: 
             transfer = results[name]
             units = {"units": transfer.attrs["units"].replace("/m", "")}
             added[f"max_{name}"] = (("storm", *transfer.dims[1:]), storms.maxima(transfer.values), units)
+    for name, unit in (("drift_force", "N or N m"), ("absorbed_power", "W")):
+        if name in results:
+            added[f"mean_{name}"] = (
+                ("storm", *results[name].dims[1:]),
+                storms.mean(results[name].values),
+                {"units": unit},
+            )
     if "vertical_bending_moment" in results:
         for fibre in FIBRES:
             stress = added.max_vertical_bending_moment / results[f"{fibre}_section_modulus"]

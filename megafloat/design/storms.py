@@ -28,6 +28,10 @@ class Storms:
         """The most probable largest amplitude √(2 m0 ln waves), (storms, ...), of a response (frequencies, ...)."""
         return np.sqrt(2 * np.log(self.waves) * np.tensordot(self.variance, np.abs(transfer) ** 2, axes=1))
 
+    def mean(self, quadratic: Floats) -> Floats:
+        """2 ∫ S D dω, (storms, ...), of a response D (frequencies, ...) that goes with the square of the amplitude."""
+        return 2 * np.tensordot(self.variance, quadratic, axes=1)
+
     @cached_property
     def energy_in_range(self) -> Floats:
         return np.array([state.energy_between(self.omega[0], self.omega[-1]) for state in self.states])

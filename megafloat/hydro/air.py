@@ -18,6 +18,10 @@ class Air:
     surface_loss: float = 0.0
     """η: the water surface under a cushion feels the gravity g(1 − iη)."""
 
+    @property
+    def loss_factor(self) -> complex:
+        return 1 - 1j * self.surface_loss
+
 
 def compliance(chamber: Chamber, air: Air, water: Water) -> float:
     """V0 / (κ P0): the volume that the air gives up for a pascal, in m³/Pa."""

@@ -101,14 +101,20 @@ class Floater:
         return np.array([compliance(chamber, self.air, self.water) for chamber in self.hull.chambers]) @ self.linking
 
     @cached_property
+    def outflow(self) -> Floats:
+        return np.array([chamber.outflow for chamber in self.hull.chambers]) @ self.linking
+
+    @cached_property
     def surface_compliance(self) -> Floats:
         """The volume by which a pascal pushes the water surface down, at rest."""
         return self.hull.panels.area @ self.hull.cover @ self.linking / self.water.specific_weight
 
     @cached_property
     def static_pressure(self) -> Floats:
-        """(airs, modes). At rest, each cushion's air and water surface are two springs in series."""
-        return -self.swept_volume / (self.air_compliance + self.surface_compliance)[:, None]
+        """(airs, modes). At rest, each cushion's air and water surface are two springs in series, unless it has a vent."""
+        return (
+            -self.swept_volume * (self.outflow == 0)[:, None] / (self.air_compliance + self.surface_compliance)[:, None]
+        )
 
     @cached_property
     def hydrostatic_stiffness(self) -> Floats:

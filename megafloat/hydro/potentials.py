@@ -3,17 +3,21 @@
 They solve A ψ = S b + ψ0, where b is one of the floater's patterns and ψ0 is the incident wave.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from megafloat.arrays import Array, Complexes, Floats, Integers
 from megafloat.backends.base import Backend, Kernel
+from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
 from megafloat.linalg.plan import Job, Plan, choose_plan
 from megafloat.linalg.solver import Solution, Solver
+from megafloat.mesh.hull import Surface
 from megafloat.mesh.sector import Sector, find_sector
 
+MAX_PER_PANEL = 8000
 _NEGLIGIBLE = 1e-7
 """A pattern's part in a symmetry class is rounding error below this share of the whole."""
 
@@ -25,14 +29,34 @@ class Method:
     tolerance: float
     operator: str = "auto"
     symmetry: bool = True
+    per_panel: bool = False
 
 
-def _parts(patterns: Floats, sector: Sector) -> list[tuple[Integers, Floats]]:
-    """For each symmetry class, which patterns have a part in it, and those parts. They are zero on the lid."""
+def _parts(floater: Floater, sector: Sector, per_panel: bool) -> list[tuple[Integers, Floats]]:
+    """For each symmetry class, which patterns have a part in it, and those parts. They are zero on the lid.
+
+    The per-panel model's patterns, class by class, are each cushion panel with its images.
+    """
+    patterns = floater.patterns()[:, : len(floater.names) if per_panel else None]
     parts = sector.split(np.pad(patterns, ((0, sector.images.size - len(patterns)), (0, 0))))
     sizes = np.sqrt(np.einsum("cpk,cpk->ck", parts, parts))
     present = sizes > _NEGLIGIBLE * sizes.max(axis=0)
-    return [(np.flatnonzero(which), part[:, which]) for which, part in zip(present, parts, strict=True)]
+    found: list[tuple[Integers, Floats]] = [
+        (np.flatnonzero(which), part[:, which]) for which, part in zip(present, parts, strict=True)
+    ]
+    if not per_panel:
+        return found
+    cushions = np.flatnonzero(sector.surface == Surface.CUSHION)
+    if sector.classes * len(cushions) > MAX_PER_PANEL:
+        raise InputError(
+            f"solver.cushions: the per-panel model takes up to {MAX_PER_PANEL:,} cushion panels, and there are "
+            f'{sector.classes * len(cushions):,}. Use "condensed", which gives the same results.'
+        )
+    units, numbers = np.arange(len(sector))[:, None] == cushions, patterns.shape[1] + np.arange(len(cushions))
+    return [
+        (np.concatenate([which, numbers + c * len(cushions)]), np.hstack([part, units]))
+        for c, (which, part) in enumerate(found)
+    ]
 
 
 def plan_potentials(
@@ -40,22 +64,40 @@ def plan_potentials(
 ) -> tuple[Plan, Job]:
     """``typical`` is a frequency that stands for the sweep."""
     sector = find_sector(*floater.hull.boundary(with_lid), method.symmetry)
-    columns = headings + max(len(which) for which, _ in _parts(floater.patterns(), sector))
-    job = Job(method.backend, columns, method.memory, method.tolerance, floater.water.wavenumber(typical))
-    return choose_plan(sector, job, method.operator), job
+    columns = headings + max(len(which) for which, _ in _parts(floater, sector, method.per_panel))
+    # The per-panel model's equations are held about four times over, in double precision.
+    dense = 64 * int(np.sum(floater.hull.surface)) ** 2 if method.per_panel and not method.backend.on_device else 0
+    job = Job(method.backend, columns, method.memory - dense, method.tolerance, floater.water.wavenumber(typical))
+    plan = choose_plan(sector, job, method.operator)
+    return replace(plan, memory=plan.memory + dense), job
 
 
 class PotentialSolver:
     """Holds the geometry and the patterns on the back end, for all frequencies."""
 
-    def __init__(self, floater: Floater, plan: Plan, job: Job, tolerance: float) -> None:
+    def __init__(self, floater: Floater, plan: Plan, job: Job, per_panel: bool) -> None:
         self.floater, self.backend, self.sector = floater, job.backend, plan.sector
-        self.solver, self._tolerance = Solver(plan, job), tolerance
-        parts = _parts(floater.patterns(), self.sector)
+        self.solver, self._tolerance, self.per_panel = Solver(plan, job), job.tolerance, per_panel
+        parts = _parts(floater, self.sector, per_panel)
         self.columns = [which for which, _ in parts]
         self.sources = [self.send(part) for _, part in parts]
         self.area = self.send(self.sector.classes * self.sector.panels.area[:, None])
         self._points = self.backend.xp.asarray(self.sector.image_centroids)
+
+    @cached_property
+    def cover(self) -> Floats:
+        """(the cushions' patterns, airs): those that add up to the water surface under each body of air."""
+        floater, sector = self.floater, self.sector
+        if not self.per_panel:
+            return np.eye(floater.linking.shape[1])
+        shares = (floater.hull.cover @ floater.linking)[sector.images[:, sector.surface == Surface.CUSHION]]
+        return np.concatenate(np.tensordot(sector.signs / sector.classes, shares, axes=1))
+
+    @property
+    def cushion_areas(self) -> Floats:
+        """Of the per-panel model's patterns."""
+        sector = self.sector
+        return sector.classes * np.tile(sector.panels.area[sector.surface == Surface.CUSHION], sector.classes)
 
     def send(self, array: np.ndarray) -> Array:
         return self.backend.xp.asarray(np.ascontiguousarray(array, self.backend.dtype))
@@ -74,9 +116,8 @@ class PotentialSolver:
     def solve(self, omega: float, headings: Floats) -> "Potentials":
         """``headings`` are in radians."""
         nu = omega**2 / self.floater.water.gravity
-        kernel = Kernel(
-            nu, cushion=nu / (1 - 1j * self.floater.air.surface_loss), lid=nu, depth=self.floater.water.depth
-        )
+        cushion = 0 if self.per_panel else nu / self.floater.air.loss_factor
+        kernel = Kernel(nu, cushion, lid=nu, depth=self.floater.water.depth)
         return Potentials(
             self, self.solver.solve(kernel, self.sources, self._incident(omega, headings), self._tolerance)
         )
@@ -98,7 +139,7 @@ class Potentials:
 
     def integrals(self) -> tuple[Complexes, Complexes]:
         """∫ b ψ dS for each pattern b: (patterns, patterns) for their own potentials, and (patterns, headings)."""
-        owner, count = self.owner, len(self.owner.floater.names) + self.owner.floater.linking.shape[1]
+        owner, count = self.owner, len(self.owner.floater.names) + len(self.owner.cover)
         radiated = np.zeros((count, count), complex)
         diffracted = np.zeros((count, self.solution.blocks[0].shape[1] - len(owner.columns[0])), complex)
         for columns, sources, block in zip(owner.columns, owner.sources, self.solution.blocks, strict=True):

@@ -29,6 +29,7 @@ class Cushion:
     link: str | None = None
     outline: tuple[tuple[float, float], ...] | None = None
     """A polygon within ``x`` and ``y``, if it is not that rectangle."""
+    outflow: float = 0.0
 
     def borders(self, axis: int) -> Floats:
         return np.linspace(*(self.x, self.y)[axis], self.divide[axis] + 1)
@@ -123,4 +124,6 @@ def _chamber(water: Panels, cushion: Cushion) -> Chamber:
     edges = edges_of(water, 1e-8 * np.ptp(water.bounds))
     rim = edges[edges.sharing == 1]
     walls = Panels(np.stack([rim.end, rim.start, rim.start + up, rim.end + up], axis=1))
-    return Chamber(Panels(water.corners + up).flipped(), walls, cushion.draft, cushion.height, cushion.link)
+    return Chamber(
+        Panels(water.corners + up).flipped(), walls, cushion.draft, cushion.height, cushion.link, cushion.outflow
+    )

@@ -30,6 +30,8 @@ class Chamber:
     draft: float
     height: float
     link: str | None = None
+    outflow: float = 0.0
+    """Through a vent, fan or turbine, for each pascal above the mean, in m³/s/Pa."""
 
     @property
     def area(self) -> float:

@@ -21,6 +21,11 @@ class Water:
     def wavenumber(self, omega: float) -> float:
         return wavenumber(omega**2 / self.gravity, self.depth)
 
+    def group_velocity(self, omega: float) -> float:
+        k = self.wavenumber(omega)
+        twice = min(2 * k * self.depth, 100)
+        return float(omega / (2 * k) * (1 + twice / np.sinh(twice)))
+
     def frequency(self, wavenumber: float) -> float:
         return float(np.sqrt(self.gravity * wavenumber * np.tanh(wavenumber * self.depth))) if wavenumber else 0.0
 

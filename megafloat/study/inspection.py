@@ -12,7 +12,7 @@ from megafloat import examples
 from megafloat.design.cautions import floater_warnings
 from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
-from megafloat.hydro.potentials import Method, plan_potentials
+from megafloat.hydro.potentials import plan_potentials
 from megafloat.mesh.hull import Hull
 from megafloat.mesh.readers import MAX_MESH_BYTES
 from megafloat.study.case import Case, load_case
@@ -23,7 +23,7 @@ from megafloat.study.model import build_floater, build_hulls
 from megafloat.study.progress import duration
 from megafloat.study.runner import room_for_results
 from megafloat.study.schema.case import CaseTables
-from megafloat.study.sweep import earliest_lid, solves_at_once, typical_frequency
+from megafloat.study.sweep import earliest_lid, method_of, solves_at_once, typical_frequency
 from megafloat.text import read_bytes
 
 
@@ -88,9 +88,7 @@ def _estimate(case: Case, floater: Floater, limit: int | None) -> dict[str, Any]
     """Finding where the lid starts takes a solve, so this counts it from the lowest frequency that could need it."""
     settings, frequencies = case.tables.solver, case.tables.frequencies
     backend, reserved = select_backend("auto", lambda _: None), room_for_results(case, floater, limit)
-    method = Method(
-        backend, solver_budget(backend, limit, reserved), settings.tolerance, settings.operator, settings.symmetry
-    )
+    method = method_of(settings, backend, solver_budget(backend, limit, reserved))
     start = earliest_lid(floater, settings.lid)
     lidded = sum(0 < omega < np.inf and omega >= start for omega in frequencies)
     groups = {with_lid: count for with_lid, count in ((False, len(frequencies) - lidded), (True, lidded)) if count}

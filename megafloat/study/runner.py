@@ -78,7 +78,9 @@ def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
         progress.advance()
 
     if pending:
-        problem = Problem(floater, headings, pending, tables.solver, options.backend, options.memory, reserved)
+        problem = Problem(
+            floater, headings, pending, tables.output.drift, tables.solver, options.backend, options.memory, reserved
+        )
         with progress.counting(len(pending)):
             _sweep(problem, pending, options, keep, progress)
 

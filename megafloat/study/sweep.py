@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from megafloat.arrays import Floats
+from megafloat.backends.base import Backend
 from megafloat.backends.host import thread_pool
 from megafloat.errors import SolverError
 from megafloat.hydro.floater import Floater
@@ -34,12 +35,19 @@ class Problem:
     headings: Floats
     """In radians."""
     frequencies: Sequence[float]
+    drift: bool
     settings: SolverTable
     backend: str
     memory: int | None
     """The user's limit, for each process."""
     reserved: int = 0
     """The bytes that the results will take in the process that solves."""
+
+
+def method_of(settings: SolverTable, backend: Backend, memory: int) -> Method:
+    return Method(
+        backend, memory, settings.tolerance, settings.operator, settings.symmetry, settings.cushions == "per-panel"
+    )
 
 
 def typical_frequency(frequencies: Sequence[float]) -> float:
@@ -69,7 +77,7 @@ class Sweep:
         limits = [limit for limit in (problem.memory, None if backend.on_device else memory) if limit is not None]
         budget = solver_budget(backend, min(limits, default=None), problem.reserved)
         self.problem, self._say = problem, say
-        self.method = Method(backend, budget, settings.tolerance, settings.operator, settings.symmetry)
+        self.method = method_of(settings, backend, budget)
         with backend.shared_between(1):
             self.lid_from = self._lid_from()
         self._solver: tuple[bool, PotentialSolver] | None = None
@@ -96,13 +104,13 @@ class Sweep:
             plan, job = plan_potentials(
                 floater, with_lid, headings, self.method, typical_frequency(self.problem.frequencies)
             )
-            self._solver = with_lid, PotentialSolver(floater, plan, job, self.method.tolerance)
+            self._solver = with_lid, PotentialSolver(floater, plan, job, self.method.per_panel)
         return self._solver[1]
 
     def solve(self, omega: float) -> Record:
         try:
             record = (respond if 0 < omega < np.inf else respond_in_the_limit)(
-                self.solver(omega), omega, self.problem.headings
+                self.solver(omega), omega, self.problem.headings, self.problem.drift
             )
         except (SolverError, np.linalg.LinAlgError) as error:
             raise SolverError(f"At {omega:g} rad/s: {error}") from None

@@ -62,6 +62,7 @@ class CushionTable(Table):
     height: Length
     divide: tuple[Count, Count] = (1, 1)
     link: str | None = None
+    outflow: NotNegative = 0.0
 
     @model_validator(mode="after")
     def _one_outline(self) -> Self:

@@ -101,9 +101,13 @@ class CheckTable(Table):
     allowable_stress: Positive
 
 
+class OutputTable(Table):
+    drift: StrictBool = True
+
+
 class SolverTable(Table):
     operator: Literal["auto", "dense", "prismatic", "hierarchical"] = "auto"
-    cushions: Literal["condensed"] = "condensed"
+    cushions: Literal["condensed", "per-panel"] = "condensed"
     lid: Literal["auto", True, False] = "auto"
     symmetry: StrictBool = True
     tolerance: Annotated[Number, Field(ge=1e-12, le=1e-3)] = 2e-5
@@ -124,6 +128,7 @@ class CaseTables(Table):
     waves: WavesTable
     storms: StormsTable | None = None
     check: CheckTable | None = None
+    output: OutputTable = OutputTable()
     solver: SolverTable = SolverTable()
 
     @property
