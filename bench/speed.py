@@ -182,7 +182,8 @@ def plot(path, bars, series, y):
     for runs in series:
         right.loglog([r["panels"] for r in runs], [r["seconds"] / y for r in runs], "o-", label=runs[0]["body"].title())
     right.set(xlabel="Panels", ylabel="Time / Y")
-    left.legend()
+    left.legend(loc="upper left", ncols=3, fontsize=8)
+    left.margins(y=0.15)
     right.legend()
     figure.savefig(path, dpi=130)
 
