@@ -122,7 +122,7 @@ def test_a_whole_case_matches_the_cpu(solve, operator):
 
 
 def test_a_matrix_larger_than_the_device_is_recomputed_in_tiles(solve, monkeypatch):
-    text = ELASTIC.replace("modes = 20", "modes = 8") + waves([0.5])
+    text = ELASTIC.replace("modes = 20", "modes = 8") + waves([0.5], [140])
     text += '[solver]\noperator = "dense"\nsymmetry = false\nlid = false'
     expected = solve(text, backend="cpu")
     panels = expected.attrs["panels"]
