@@ -89,7 +89,6 @@ def local_cluster(count: int, backend: str) -> Iterator[str]:
 def run_on_cluster(
     address: str,
     problem: Problem,
-    frequencies: Sequence[float],
     keep: Callable[[float, Record], None],
     say: Callable[[str], None],
 ) -> None:
@@ -104,7 +103,7 @@ def run_on_cluster(
     with client, client.as_current():
         try:
             _register(client, resident)
-            _deal(client, resident.name, list(frequencies), keep, say)
+            _deal(client, resident.name, list(problem.frequencies), keep, say)
         except distributed.KilledWorker:
             raise SolverError(
                 "One frequency killed several workers. Give them more memory; finished ones are kept."

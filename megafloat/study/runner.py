@@ -82,7 +82,7 @@ def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
             floater, headings, pending, tables.output.drift, tables.solver, options.backend, options.memory, reserved
         )
         with progress.counting(len(pending)):
-            _sweep(problem, pending, options, keep, progress)
+            _sweep(problem, options, keep, progress)
 
     results = collect(case, floater, records).assign_attrs(fingerprint=key)
     warnings = [*case.notes, *floater_warnings(floater, np.array(frequencies)), *result_warnings(results)]
@@ -100,21 +100,15 @@ def describe(hull: Hull) -> str:
     return f"{size} m, displacing {hull.volume:.4g} m³, in {len(hull.panels):,} panels"
 
 
-def _sweep(
-    problem: Problem,
-    frequencies: list[float],
-    options: Options,
-    keep: Callable[[float, Record], None],
-    progress: Progress,
-) -> None:
+def _sweep(problem: Problem, options: Options, keep: Callable[[float, Record], None], progress: Progress) -> None:
     if not options.on_cluster:
-        Sweep(problem, progress.say).run(frequencies, keep)
+        Sweep(problem, progress.say).run(keep)
         return
     from megafloat.study.cluster import local_cluster, run_on_cluster
 
-    workers = options.workers and min(options.workers, len(frequencies))
+    workers = options.workers and min(options.workers, len(problem.frequencies))
     with local_cluster(workers, options.backend) if workers else nullcontext(str(options.scheduler)) as address:
-        run_on_cluster(address, replace(problem, reserved=0), frequencies, keep, progress.say)
+        run_on_cluster(address, replace(problem, reserved=0), keep, progress.say)
 
 
 def room_for_results(case: Case, floater: Floater, limit: int | None) -> int:

@@ -116,10 +116,10 @@ class Sweep:
             raise SolverError(f"At {omega:g} rad/s: {error}") from None
         return record | {"lid": np.array(self.needs_lid(omega)), "backend": np.array(self.method.backend.name)}
 
-    def run(self, frequencies: Sequence[float], keep: Callable[[float, Record], None]) -> None:
+    def run(self, keep: Callable[[float, Record], None]) -> None:
         """Hand each result to ``keep`` as it is finished. The lid's frequencies, which need most memory, go first."""
         for with_lid in (True, False):
-            group = [omega for omega in frequencies if self.needs_lid(omega) == with_lid]
+            group = [omega for omega in self.problem.frequencies if self.needs_lid(omega) == with_lid]
             if not group:
                 continue
             plan = self.solver(group[0]).solver.plan
