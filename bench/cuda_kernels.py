@@ -41,7 +41,7 @@ def main() -> None:
 
     print("\n| Panels | Dense, no symmetry | Dense, two planes | Prismatic |\n" + "|---" * 4 + "|")
     for size in (12, 7.5, 5.2, 3.6):
-        hull = mesh_box(3800, 160, 20, size, [Cushion((-1890, 1890), (-70, 70), 3.72, 23.72)])
+        hull = mesh_box(Box(3800, 160, 20), size, [Cushion((-1890, 1890), (-70, 70), 3.72, 23.72)])
         cells = []
         for operator, symmetry, columns in (("dense", False, 119), ("dense", True, 45), ("prismatic", True, 45)):
             sector = find_sector(hull.panels, hull.surface, symmetry)

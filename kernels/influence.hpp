@@ -70,13 +70,15 @@ template <class Real> struct Entry {
 };
 
 // A column of A is D on steel, D + (omega^2/g') S under a cushion and nu S on a lid. The diagonal is added later.
+// In the free surface itself D is -nu S, which the integrals would give only as a difference of large numbers.
 template <class Real>
 MF_INLINE Entry<Real> entry(Layers<Real> singular, Layers<Complex<Real>> wave, Panel<Real> panel, const float* settings) {
     const Real scale = constant<Real>(-0.25f / pi);
     const Complex<Real> s = Complex<Real>{singular.single + wave.single.re, wave.single.im} * scale;
     const Complex<Real> d = Complex<Real>{singular.dipole + wave.dipole.re, wave.dipole.im} * scale;
     const Complex<Real> cushion = {constant<Real>(settings[CUSHION_RE]), constant<Real>(settings[CUSHION_IM])};
-    const Complex<Real> wet = choose(panel[SURFACE] > 0.5f, d + s * cushion, d);
+    const Complex<Real> level = choose(panel[Z] < 0.0f, d, s * constant<Real>(-settings[NU]));
+    const Complex<Real> wet = choose(panel[SURFACE] > 0.5f, level + s * cushion, d);
     return {choose(panel[SURFACE] > 1.5f, s * constant<Real>(settings[LID]), wet), s};
 }
 

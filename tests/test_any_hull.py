@@ -11,7 +11,7 @@ from support import BOX, ELASTIC, assert_same_responses, command, difference, wa
 
 import megafloat
 from megafloat import InputError
-from megafloat.mesh.box import mesh_box
+from megafloat.mesh.box import Box, mesh_box
 from megafloat.mesh.cushions import Cushion
 from megafloat.sea.water import Water
 
@@ -96,7 +96,7 @@ def test_haskind_in_finite_depth_with_cushions(solve):
 
 
 def test_cushions_on_a_supplied_mesh_are_those_of_the_box(solve, tmp_path):
-    hull = mesh_box(400, 40, 8, 12, [Cushion((-194, 194), (-15, 15), 3, 8, (3, 1))])
+    hull = mesh_box(Box(400, 40, 8), 12, [Cushion((-194, 194), (-15, 15), 3, 8, (3, 1))])
     (tmp_path / "hull.gdf").write_text(shapes.gdf(hull.panels.corners))
     box = ELASTIC + waves([0.5], [140])
     supplied = box.replace(box[box.index("length") : box.index("[[cushions")], 'mesh = "hull.gdf"\n')

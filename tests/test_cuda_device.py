@@ -20,7 +20,7 @@ def test_doctor_passes():
 
 @pytest.mark.parametrize(("nu", "depth"), [(0, np.inf), (0.02, np.inf), (0.5, np.inf), (0.002, 30), (0.1, 300)])
 def test_matrices_match_the_cpu(nu, depth):
-    panels, surface = mesh_box(3800, 160, 20, 40, [Cushion((-1890, 1890), (-70, 70), 3.72, 20)]).boundary(True)
+    panels, surface = mesh_box(Box(3800, 160, 20), 40, [Cushion((-1890, 1890), (-70, 70), 3.72, 20)]).boundary(True)
     both = (
         matrices(each, panels, Kernel(nu, nu + 0.01j, nu, depth), surface, True)
         for each in (CudaBackend(), CpuBackend())
@@ -40,7 +40,7 @@ def test_entries_beyond_32_bit_indices():
     backend, cpu, n = CudaBackend(), CpuBackend(), 46_400
     if backend.free_memory() < 8.5 * n * n:
         pytest.skip("needs 19 GB on the device")
-    hull = mesh_box(100, 100, 5, 0.45)
+    hull = mesh_box(Box(100, 100, 5), 0.45)
     sector, last = find_sector(hull.panels, hull.surface, symmetry=False), np.empty((1, 1, n), np.complex64)
     a = backend.xp.empty((1, n, n), np.complex64)
     backend.influence(backend.upload(sector), Kernel(0.1))(0, 0, a, None)

@@ -141,7 +141,7 @@ def test_touching_panels_match_quadrature(backend):
     ("nu", "depth"), [(0, np.inf), (0.05, np.inf), (0.6, np.inf), (np.inf, np.inf), (0.05, 7), (np.inf, 12)]
 )
 def test_matrices_match_the_reference(instruction_set, nu, depth):
-    panels, surface = mesh_box(60, 20, 6, 12, [Cushion((-27, 27), (-7, 7), 2, 4)]).boundary(with_lid=nu < np.inf)
+    panels, surface = mesh_box(Box(60, 20, 6), 12, [Cushion((-27, 27), (-7, 7), 2, 4)]).boundary(with_lid=nu < np.inf)
     kernel = Kernel(nu, 0.3 + 0.1j, 0.2, depth)
     ours = matrices(CpuBackend(2, instruction_set), panels, kernel, surface, symmetry=True)
     for matrix, exact in zip(ours, matrices(ReferenceBackend(), panels, kernel, surface, symmetry=True), strict=True):
@@ -150,7 +150,7 @@ def test_matrices_match_the_reference(instruction_set, nu, depth):
 
 def test_a_closed_surface_subtends_the_whole_sphere():
     """Gauss: with its mirror image the hull is closed, so each row of D sums to one, even with slivers 2 km away."""
-    panels = mesh_box(3800, 160, 20, 40, [Cushion((-1899, 1899), (-79, 79), 3.72, 20)]).panels
+    panels = mesh_box(Box(3800, 160, 20), 40, [Cushion((-1899, 1899), (-79, 79), 3.72, 20)]).panels
     a, _ = matrices(CpuBackend(), panels, Kernel(0.0), symmetry=True)
     assert np.abs(0.5 + a[0].sum(axis=1) - 1).max() < 1e-4
 
@@ -158,7 +158,7 @@ def test_a_closed_surface_subtends_the_whole_sphere():
 def test_the_binding_refuses_a_block_outside_the_mesh():
     from megafloat.mesh.sector import find_sector
 
-    backend, panels = CpuBackend(), mesh_box(2, 2, 1, 1).panels
+    backend, panels = CpuBackend(), mesh_box(Box(2, 2, 1), 1).panels
     fill = backend.influence(backend.upload(find_sector(panels, np.zeros(len(panels), int), False)), Kernel(1.0))
     with pytest.raises(ValueError, match="outside"):
         fill(0, 10**6, np.empty((1, 4, 4), np.complex64), None)

@@ -21,7 +21,7 @@ def random_layout(rng):
 def test_any_layout_is_closed_and_has_the_right_size(seed):
     rng = np.random.default_rng(seed)
     length, breadth, draft, cushions = random_layout(rng)
-    hull = mesh_box(length, breadth, draft, rng.uniform(3, 15), cushions)
+    hull = mesh_box(Box(length, breadth, draft), rng.uniform(3, 15), cushions)
     areas = [np.ptp(c.x) * np.ptp(c.y) for c in cushions]
     volume = length * breadth * draft - sum(area * (draft - c.draft) for area, c in zip(areas, cushions, strict=True))
 
@@ -35,7 +35,7 @@ def test_any_layout_is_closed_and_has_the_right_size(seed):
 
 
 def test_chambers_are_numbered_along_x_first():
-    hull = mesh_box(40, 20, 4, 5, [Cushion((-18, 18), (-8, 8), 2, 3, (2, 2))])
+    hull = mesh_box(Box(40, 20, 4), 5, [Cushion((-18, 18), (-8, 8), 2, 3, (2, 2))])
     middles = [chamber.roof.bounds.mean(axis=0)[:2].tolist() for chamber in hull.chambers]
     assert np.allclose(middles, [[-9, -4], [9, -4], [-9, 4], [9, 4]])
 
@@ -44,17 +44,17 @@ def test_chambers_are_numbered_along_x_first():
     ("x", "y", "planes"), [(0, 0, (True, True)), (1, 0, (False, True)), (0, 1, (True, False)), (1, 1, (False, False))]
 )
 def test_symmetry_planes_are_found(x, y, planes):
-    hull = mesh_box(40, 20, 4, 3, [Cushion((x - 15, x + 15), (y - 6, y + 6), 2, 3)])
+    hull = mesh_box(Box(40, 20, 4), 3, [Cushion((x - 15, x + 15), (y - 6, y + 6), 2, 3)])
     moved = Panels(hull.panels.corners + np.array([100, -7, 0]))
     sector = find_sector(moved, hull.surface)
     assert (sector.mirror_x, sector.mirror_y) == planes
     assert sorted(sector.images.ravel()) == list(range(len(moved)))
-    assert np.allclose(sector.image_centroids, moved.centroid[sector.images])
+    assert np.allclose(sector.flips[:, None] * sector.panels.centroid + sector.origin, moved.centroid[sector.images])
 
 
 @pytest.mark.parametrize("chambers", [1, 7, 10])
 def test_a_long_hull_is_mostly_equal_slices(chambers):
-    hull = mesh_box(3800, 160, 20, 10, [Cushion((-1890, 1890), (-70, 70), 3.72, 23.72, (chambers, 1))])
+    hull = mesh_box(Box(3800, 160, 20), 10, [Cushion((-1890, 1890), (-70, 70), 3.72, 23.72, (chambers, 1))])
     sector = find_sector(hull.panels, hull.surface)
     assert find_slices(sector).members.size > 0.9 * len(sector)
     assert np.allclose(hull.cover.data, 1)
@@ -65,16 +65,16 @@ def test_a_long_hull_is_mostly_equal_slices(chambers):
     [
         ([Cushion((-5, 5), (-2, 2), 5, 3)], "deeper than the skirts"),
         ([Cushion((-5, 25), (-2, 2), 2, 3)], "outside the hull"),
-        ([Cushion((-20, 20), (-2, 2), 2, 3)], "no thickness"),
+        ([Cushion((-20, 20), (-10, 10), 0, 3)], "nothing displaces water"),
         ([Cushion((-5, 5), (-2, 2), 2, 3), Cushion((4, 9), (-2, 2), 2, 3)], "overlaps"),
-        ([Cushion((-5, 5), (-2, 2), 2, 3), Cushion((5, 9), (-2, 2), 3, 3)], "another draft"),
+        ([Cushion((-5, 5), (-2, 2), 2, 3, wall_draft=5)], "wall_draft"),
     ],
 )
 def test_impossible_cushions_are_refused(cushions, message):
     with pytest.raises(InputError, match=message):
-        mesh_box(40, 20, 4, 5, cushions)
+        mesh_box(Box(40, 20, 4), 5, cushions)
 
 
 def test_too_many_panels_are_refused_before_meshing():
     with pytest.raises(InputError, match="panel_size"):
-        mesh_box(3800, 160, 20, 0.001)
+        mesh_box(Box(3800, 160, 20), 0.001)

@@ -96,10 +96,10 @@ def resonance(hull):
 
 
 def test_the_lowest_irregular_frequency_follows_the_real_shape():
-    assert resonance(mesh_box(2, 2, 1, 0.1)) == pytest.approx(2.274, rel=0.01)
+    assert resonance(mesh_box(Box(2, 2, 1), 0.1)) == pytest.approx(2.274, rel=0.01)
     # Under thin skirts the inside is nearly the shallow box over the cushion: far above the bounding box's 0.14.
     shallow = np.pi * np.hypot(1 / 100, 1 / 40) / np.tanh(2 * np.pi * np.hypot(1 / 100, 1 / 40))
-    assert resonance(mesh_box(100, 40, 10, 1.5, [Cushion((-49, 49), (-19, 19), 2, 5)])) == pytest.approx(
+    assert resonance(mesh_box(Box(100, 40, 10), 1.5, [Cushion((-49, 49), (-19, 19), 2, 5)])) == pytest.approx(
         shallow, rel=0.03
     )
 

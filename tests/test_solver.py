@@ -72,7 +72,7 @@ def test_gmres_reports_a_singular_system():
 
 def make_solver(operator, shift=(0, 0), memory=10**9):
     x, y = shift
-    hull = mesh_box(400, 40, 8, 10, [Cushion((x - 190, x + 190), (y - 14, y + 14), 3, 8)])
+    hull = mesh_box(Box(400, 40, 8), 10, [Cushion((x - 190, x + 190), (y - 14, y + 14), 3, 8)])
     backend = CpuBackend()
     backend.tile_entries = 2**15
     job = Job(backend, 3, memory)
@@ -158,8 +158,8 @@ def smooth_blocks(solver):
     ("panels", "operator", "symmetry"),
     [
         (bumpy_hull(36), "hierarchical", False),
-        (mesh_box(300, 60, 6, 1.8).panels, "hierarchical", True),
-        (mesh_box(300, 60, 12, 2.6).panels, "prismatic", False),
+        (mesh_box(Box(300, 60, 6), 1.8).panels, "hierarchical", True),
+        (mesh_box(Box(300, 60, 12), 2.6).panels, "prismatic", False),
     ],
 )
 def test_compressed_products_keep_their_tolerance(panels, operator, symmetry):

@@ -41,12 +41,14 @@ class _Integrals:
         sector, kernel, columns = self.sector, self.kernel, slice(column, column + a.shape[2])
         panels, surface = sector.panels[columns], sector.surface[columns]
         factor = np.array([0, kernel.cushion, kernel.lid])[surface]
+        afloat = (surface == Surface.CUSHION) & (panels.centroid[:, 2] == 0)  # in the free surface, D is −νS
         points = sector.panels.centroid[row : row + a.shape[1]]
         step = max(1, _PAIRS_AT_ONCE // max(1, len(panels)))
         for start in range(0, len(points) if len(panels) else 0, step):
             rows = slice(start, start + step)
             images = np.array([green(points[rows] * flip, panels, kernel) for flip in sector.flips])
             single, dipole = np.einsum("ci,ikrp->kcrp", sector.signs, images)
+            dipole = np.where(afloat, -(kernel.nu if afloat.any() else 0) * single, dipole)
             a[:, rows] = np.where(surface == Surface.LID, 0, dipole) + factor * single
             if s is not None:
                 s[:, rows] = single

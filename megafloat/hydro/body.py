@@ -9,7 +9,7 @@ import numpy as np
 from megafloat.arrays import Floats
 from megafloat.backends.host import HostBackend
 from megafloat.hydro.sections import SectionModel, Strips
-from megafloat.mesh.hull import Hull, Surface
+from megafloat.mesh.hull import Hull
 from megafloat.mesh.panels import Panels, join
 from megafloat.sea.water import Water
 from megafloat.structure.base import Structure
@@ -36,7 +36,7 @@ def assemble_body(
     hull: Hull, structure: Structure, water: Water, name: str = "", fixed: bool = False, wamit: bool = False
 ) -> Body:
     """With ``wamit``, the elastic modes get WAMIT's restoring: the buoyancy term transposed, and no weight term."""
-    modes, steel = len(structure.names), hull.surface == Surface.STEEL
+    modes, steel = len(structure.names), ~hull.is_cushion
     girder = structure if isinstance(structure, Girder) else None
     strips = girder and Strips(girder.stations, girder.section.neutral_axis, girder.section.shear_centre)
 

@@ -19,7 +19,7 @@ _TOLERANCE = 1e-3
 
 def bounding_box_resonance(hull: Hull) -> float:
     """ν for the box round the hull. A larger volume resonates lower, so this is a bound."""
-    low, high = hull.panels.bounds
+    low, high = hull.closed.bounds
     k = np.pi * np.linalg.norm(1 / (high - low)[:2])
     return float(k * np.tanh(-k * low[2]) if hull.standing else k / np.tanh(-k * low[2]))
 

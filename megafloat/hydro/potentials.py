@@ -14,6 +14,7 @@ from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
 from megafloat.linalg.plan import Job, Plan, choose_plan
 from megafloat.linalg.solver import Solution, Solver
+from megafloat.linalg.thin_walls import ROW_SCALE, side_points
 from megafloat.mesh.hull import Surface
 from megafloat.mesh.sector import Sector, find_sector
 
@@ -66,7 +67,7 @@ def plan_potentials(
     sector = find_sector(*floater.hull.boundary(with_lid), method.symmetry)
     columns = headings + max(len(which) for which, _ in _parts(floater, sector, method.per_panel))
     # The per-panel model's equations are held about four times over, in double precision.
-    dense = 64 * int(np.sum(floater.hull.surface)) ** 2 if method.per_panel and not method.backend.on_device else 0
+    dense = 64 * int(np.sum(floater.hull.is_cushion)) ** 2 if method.per_panel and not method.backend.on_device else 0
     job = Job(method.backend, columns, method.memory - dense, method.tolerance, floater.water.wavenumber(typical))
     plan = choose_plan(sector, job, method.operator)
     return replace(plan, memory=plan.memory + dense), job
@@ -82,7 +83,9 @@ class PotentialSolver:
         self.columns = [which for which, _ in parts]
         self.sources = [self.send(part) for _, part in parts]
         self.area = self.send(self.sector.classes * self.sector.panels.area[:, None])
-        self._points = self.backend.xp.asarray(self.sector.image_centroids)
+        self._thin = self.backend.xp.asarray(np.flatnonzero(self.sector.surface == Surface.THIN))
+        points = np.concatenate([self.sector.panels.centroid, *side_points(self.sector).transpose(1, 0, 2)])
+        self._points = self.backend.xp.asarray(self.sector.flips[:, None] * points + self.sector.origin)
 
     @cached_property
     def cover(self) -> Floats:
@@ -110,6 +113,8 @@ class PotentialSolver:
         direction = xp.asarray(k * np.array([np.cos(headings), np.sin(headings)]))
         waves = xp.exp(1j * (self._points[..., :2] @ direction)) * (profile * (water.gravity / omega**2))
         parts = xp.tensordot(xp.asarray(self.sector.signs / self.sector.classes), waves, axes=1)
+        parts, sides, count = parts[:, : len(self.sector)], parts[:, len(self.sector) :], len(self._thin)
+        parts[:, self._thin] = ROW_SCALE * (sides[:, :count] - sides[:, count:])
         sizes = xp.linalg.norm(parts, axis=1)
         return list((parts * (sizes > _NEGLIGIBLE * sizes.max(axis=0))[:, None]).astype(self.backend.dtype))
 

@@ -75,7 +75,9 @@ def _means(
     rise = (water.density * omega**2 * potential - hull.cover @ pressures) / (
         water.specific_weight * floater.air.loss_factor
     )
-    slope = np.where((hull.surface == Surface.CUSHION)[:, None], -rise, on_steel)
+    slope = np.where(
+        (hull.surface == Surface.CUSHION)[:, None], -rise, on_steel * (hull.surface == Surface.STEEL)[:, None]
+    )
     flux = mean_flux(hull.panels, potential, slope, water, omega, headings, floater.bodies[0].structure.rotation_centre)
     force = np.full(motions.T.shape, np.nan)
     if len(floater.bodies) == 1:

@@ -11,6 +11,7 @@ from megafloat.errors import SolverError
 from megafloat.linalg.gmres import Limits, block_gmres, column_norms
 from megafloat.linalg.operator import Entries, Operator
 from megafloat.linalg.plan import Job, Plan, direct_plan
+from megafloat.linalg.thin_walls import ROW_SCALE, ThinWallInfluence, side_points
 from megafloat.mesh.hull import Surface
 
 ROUNDING_ALLOWANCE = 5
@@ -30,12 +31,20 @@ class Solution:
 class Solver:
     def __init__(self, plan: Plan, job: Job) -> None:
         self.plan, self.job, self.backend = plan, job, job.backend
-        self._geometry = self.backend.upload(plan.sector)
-        diagonal = np.where(plan.sector.surface == Surface.LID, -1, 0.5)
+        sector, points = plan.sector, side_points(plan.sector).reshape(-1, 3)
+        self._geometry, self._has_thin_walls = self.backend.upload(sector.with_points(points)), len(points) > 0
+        # A point in the free surface has the water all round it, since its image counts too.
+        diagonal = np.select(
+            [sector.surface == Surface.LID, sector.surface == Surface.THIN, sector.panels.centroid[:, 2] == 0],
+            [-1, ROW_SCALE, 1],
+            0.5,
+        )
         self._diagonal = self.backend.xp.asarray(diagonal.astype(self.backend.dtype))
 
     def entries(self, kernel: Kernel) -> Entries:
         influence = self.backend.influence(self._geometry, kernel)
+        if self._has_thin_walls:
+            influence = ThinWallInfluence.of(self.backend, self.plan.sector, influence)
         return Entries(self.backend, influence, self._diagonal, self.plan.sector.classes)
 
     def solve(self, kernel: Kernel, sources: Sequence[Array], incident: Sequence[Array], tolerance: float) -> Solution:

@@ -15,6 +15,7 @@ import numpy as np
 from megafloat.arrays import Array, Floats, Integers
 from megafloat.linalg.clusters import GRAIN, LEAF
 from megafloat.linalg.operator import Entries
+from megafloat.mesh.hull import Surface
 from megafloat.mesh.sector import Sector
 
 _COARSE = 3500
@@ -41,7 +42,7 @@ def aggregate(sector: Sector) -> Aggregates:
     axis = np.abs(panels.normal).argmax(axis=1)
     facing = 2 * axis + (panels.normal[np.arange(n), axis] > 0)
     first, label = np.unique(
-        (np.arange(n) // size * 3 + sector.surface) * 6 + facing, return_index=True, return_inverse=True
+        (np.arange(n) // size * len(Surface) + sector.surface) * 6 + facing, return_index=True, return_inverse=True
     )[1:]
     leaf = first // LEAF
     slot = np.arange(len(first)) - np.searchsorted(leaf, leaf)

@@ -1,68 +1,132 @@
 """A graded mesh of a box with skirts and air cushions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, pairwise, product
 from math import ceil
 
 import numpy as np
 
-from megafloat.arrays import Floats
+from megafloat.arrays import Floats, Integers
 from megafloat.errors import InputError
 from megafloat.mesh.cushions import Cushion, Span, with_cushions
-from megafloat.mesh.hull import MAX_PANELS, Hull, bare_hull
+from megafloat.mesh.hull import MAX_PANELS, Hull, bare_hull, with_thin_walls
 from megafloat.mesh.panels import Panels, join, rectangle
 
 _FEWEST_SLICES = 32
 _SKETCH_PANELS = 6000
+_STEEL, _WATER = -1, -2
 
 
-def mesh_box(
-    length: float,
-    breadth: float,
-    draft: float,
-    panel_size: float,
-    placed: Sequence[Cushion] = (),
-    centre: Span = (0, 0),
-) -> Hull:
+@dataclass(frozen=True)
+class Box:
+    length: float
+    breadth: float
+    draft: float
+    centre: Span = (0, 0)
+    gaps: tuple[Span, ...] = ()
+    """Stretches of x that are open water, as between caissons."""
+    bevel: Span | None = None
+    """The length over which the bottom rises to the bow, and by how much."""
+
+
+def mesh_box(box: Box, panel_size: float, placed: Sequence[Cushion] = ()) -> Hull:
     """Mesh a box with cosine spacing towards every edge, and equal slices along a long hull."""
-    dx, dy = centre
+    dx, dy = box.centre
     cushions = [replace(c, x=(c.x[0] - dx, c.x[1] - dx), y=(c.y[0] - dy, c.y[1] - dy)) for c in placed]
-    _check_cushions(length, breadth, draft, cushions)
-    _check_count((length * breadth + 2 * (length + breadth) * draft) / panel_size**2)
-    borders = [_distinct(np.concatenate([[], *(c.borders(axis) for c in cushions)])) for axis in (0, 1)]
-    x_edges = _distinct([-length / 2, length / 2, *(x for c in cushions for x in c.x)])
-    y_edges = _distinct([-breadth / 2, breadth / 2, *(y for c in cushions for y in c.y)])
-    spacing = _Spacing(panel_size, min(length, breadth) / 2)
-    xs = [spacing.lengthwise(span, borders[0]) for span in pairwise(x_edges)]
-    ys = [spacing.graded(span, borders[1]) for span in pairwise(y_edges)]
-    all_x, all_y = _distinct(np.concatenate(xs)), _distinct(np.concatenate(ys))
-    _check_count((len(all_x) - 1) * (len(all_y) - 1))
+    _check_cushions(box, cushions)
+    _check_count((box.length * box.breadth + 2 * (box.length + box.breadth) * box.draft) / panel_size**2)
+    plan = _plan(box, cushions, _Spacing(panel_size, min(box.length, box.breadth) / 2))
+    panels, thin, lid = _closed_surface(plan), _thin_walls(plan, box.draft), _lid(plan)
+    _check_count(len(panels) + len(thin))
+    if not plan.depth.any():
+        raise InputError(
+            "cushions: at zero draft and with thin walls, nothing displaces water. Leave room for thick walls."
+        )
+    if box.bevel:
+        rise = box.bevel[1] * np.maximum(0, 1 + (panels.corners[..., 0] - box.length / 2) / box.bevel[0])
+        panels.corners[..., 2] *= 1 - rise / box.draft
 
-    # The plan is a table of cells, each of one depth, with open water of depth zero all round.
-    depth = np.pad(np.full((len(xs), len(ys)), float(draft)), 1)
-    faces = []
-    for (i, x), (j, y) in product(enumerate(xs, 1), enumerate(ys, 1)):
-        over = [c for c in cushions if c.x[0] < x.mean() < c.x[1] and c.y[0] < y.mean() < c.y[1]]
-        depth[i, j] = over[0].draft if over else draft
-        faces.append(rectangle(2, -depth[i, j], -1, x, y))
-    for axis, edges, lines, table in ((0, x_edges, ys, depth), (1, y_edges, xs, depth.T)):
-        for (i, edge), (j, line) in product(enumerate(edges), enumerate(lines, 1)):
-            before, after = table[i, j], table[i + 1, j]
-            if before != after:
-                z = spacing.cosine((-max(before, after), -min(before, after)))
-                faces.append(rectangle(axis, edge, before - after, line, z))
-
-    panels = join(faces)
-    _check_count(len(panels))
-    shift = np.array([*centre, 0])
-    lid = rectangle(2, 0.0, -1, all_x, all_y)
-    hull = with_cushions(bare_hull(Panels(panels.corners + shift), Panels(lid.corners + shift)), placed, slack=1e-9)
-    if len(panels) < 3 * _SKETCH_PANELS:
-        return hull
-    whole = [replace(cushion, divide=(1, 1)) for cushion in placed]
+    shift = np.array([dx, dy, 0])
+    hull = with_cushions(bare_hull(panels.moved(shift), lid.moved(shift)), placed, slack=1e-9)
+    hull = with_thin_walls(hull, thin.moved(shift))
     coarser = panel_size * np.sqrt(len(panels) / _SKETCH_PANELS)
-    return replace(hull, sketch=mesh_box(length, breadth, draft, coarser, whole, centre)) if coarser < breadth else hull
+    if len(panels) < 3 * _SKETCH_PANELS or coarser > box.breadth:
+        return hull
+    return replace(hull, sketch=mesh_box(box, coarser, [replace(cushion, divide=(1, 1)) for cushion in placed]))
+
+
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    """A table of cells, each of one depth, with open water all round. The tables include that border."""
+
+    lines: tuple[list[Floats], list[Floats]]
+    """The grid lines within each cell, along x and along y."""
+    kind: Integers
+    """The number of the cell's chamber, or `_STEEL` or `_WATER`."""
+    depth: Floats
+    wall_draft: Floats
+    spacing: "_Spacing"
+
+    def cells(self) -> Iterator[tuple[tuple[int, int], Floats, Floats]]:
+        for (i, x), (j, y) in product(*(enumerate(lines, 1) for lines in self.lines)):
+            yield (i, j), x, y
+
+    def borders(self) -> Iterator[tuple[int, float, Floats, tuple[int, int], tuple[int, int]]]:
+        """The axis that crosses each, its place on that axis, its grid lines, and the cells before and after it."""
+        for axis in (0, 1):
+            places = [self.lines[axis][0][0], *(lines[-1] for lines in self.lines[axis])]
+            for (i, place), (j, lines) in product(enumerate(places), enumerate(self.lines[1 - axis], 1)):
+                yield (axis, place, lines, (j, i), (j, i + 1)) if axis else (axis, place, lines, (i, j), (i + 1, j))
+
+
+def _plan(box: Box, cushions: Sequence[Cushion], spacing: "_Spacing") -> _Plan:
+    gaps = np.reshape(box.gaps, (-1, 2)) - box.centre[0]
+    ends = [[-box.length / 2, box.length / 2, *gaps.ravel()], [-box.breadth / 2, box.breadth / 2]]
+    ends[0] += [box.length / 2 - box.bevel[0]] if box.bevel else []
+    lines = []
+    for axis, space in enumerate((spacing.lengthwise, spacing.graded)):
+        borders = _distinct(np.concatenate([[], *(c.borders(axis) for c in cushions)]))
+        walls = [c.borders(axis) if c.wall_draft > c.draft else c.borders(axis)[[0, -1]] for c in cushions]
+        lines.append([space(span, borders) for span in pairwise(_distinct(np.concatenate([ends[axis], *walls])))])
+    _check_count(np.prod([sum(len(each) - 1 for each in axis) for axis in lines]))
+
+    x, y = np.meshgrid(*([each.mean() for each in axis] for axis in lines), indexing="ij")
+    kind, depth, wall_draft = np.full(x.shape, _STEEL), np.full(x.shape, float(box.draft)), np.zeros(x.shape)
+    for c in cushions:
+        under = (c.x[0] < x) & (x < c.x[1]) & (c.y[0] < y) & (y < c.y[1])
+        chamber = np.searchsorted(c.borders(0), x[under]) + c.divide[0] * np.searchsorted(c.borders(1), y[under])
+        kind[under], depth[under], wall_draft[under] = kind.max() + 1 + chamber, c.draft, c.wall_draft
+    open_water = np.any((gaps[:, 0] < x[..., None]) & (x[..., None] < gaps[:, 1]), axis=-1)
+    kind[open_water], depth[open_water] = _WATER, 0
+    kind = np.pad(kind, 1, constant_values=_WATER)
+    return _Plan((lines[0], lines[1]), kind, np.pad(depth, 1), np.pad(wall_draft, 1), spacing)
+
+
+def _closed_surface(plan: _Plan) -> Panels:
+    faces = [rectangle(2, 0.0 - plan.depth[cell], -1, x, y) for cell, x, y in plan.cells() if plan.kind[cell] != _WATER]
+    for axis, place, lines, *cells in plan.borders():
+        before, after = (plan.depth[cell] for cell in cells)
+        if before != after:
+            z = plan.spacing.cosine((-max(before, after), -min(before, after)))
+            faces.append(rectangle(axis, place, before - after, lines, z))
+    return join(faces)
+
+
+def _thin_walls(plan: _Plan, draft: float) -> Panels:
+    """Where a chamber meets the sea or another chamber. They face away from the middle, to keep the symmetry."""
+    faces = []
+    for axis, place, lines, *cells in plan.borders():
+        kinds = {plan.kind[cell] for cell in cells}
+        top = max(plan.depth[cell] for cell in cells)
+        foot = draft if _WATER in kinds else max(plan.wall_draft[cell] for cell in cells)
+        if len(kinds) == 2 and max(kinds) >= 0 and foot > top:
+            faces.append(rectangle(axis, place, place or 1, lines, plan.spacing.cosine((-foot, -top))))
+    return join(faces)
+
+
+def _lid(plan: _Plan) -> Panels:
+    return join(rectangle(2, 0.0, -1, x, y) for cell, x, y in plan.cells() if plan.depth[cell])
 
 
 def _check_count(panels: float) -> None:
@@ -73,35 +137,26 @@ def _check_count(panels: float) -> None:
         )
 
 
-def _check_cushions(length: float, breadth: float, draft: float, cushions: Sequence[Cushion]) -> None:
+def _check_cushions(box: Box, cushions: Sequence[Cushion]) -> None:
     for number, cushion in enumerate(cushions, 1):
-        if cushion.draft > draft:
+        if cushion.draft > box.draft:
             raise InputError(
                 f"cushions[{number}].draft: {cushion.draft:g} m is deeper than the skirts, so the air would escape. "
-                f"Make it at most hull.draft, {draft:g} m."
+                f"Make it at most hull.draft, {box.draft:g} m."
             )
-        for key, span, half in (("x", cushion.x, length / 2), ("y", cushion.y, breadth / 2)):
-            margin = half - max(map(abs, span))
-            if margin < -1e-9 * half:
+        if cushion.wall_draft > box.draft:
+            raise InputError(f"cushions[{number}].wall_draft: make it at most hull.draft, {box.draft:g} m.")
+        for key, span, half in (("x", cushion.x, box.length / 2), ("y", cushion.y, box.breadth / 2)):
+            if max(map(abs, span)) > (1 + 1e-9) * half:
                 raise InputError(
                     f"cushions[{number}].{key}: it lies outside the hull. Keep it within {half:g} m of its middle."
                 )
-            if margin < 1e-6 * half and cushion.draft < draft:
-                raise InputError(
-                    f"cushions[{number}].{key}: it reaches the hull's side, which leaves a skirt of no thickness below "
-                    "the cushion. Leave room for a skirt, or give the cushion the hull's draft."
-                )
+        if box.bevel and cushion.x[1] > (0.5 + 1e-9) * box.length - box.bevel[0]:
+            raise InputError(f"cushions[{number}].x: it reaches into the bevel. End it sooner, or shorten hull.bevel.")
     for (first, a), (second, b) in combinations(enumerate(cushions, 1), 2):
-        overlaps = [min(p[1], q[1]) - max(p[0], q[0]) for p, q in ((a.x, b.x), (a.y, b.y))]
-        slack = 1e-9 * length
-        if min(overlaps) > slack:
+        if min(min(p[1], q[1]) - max(p[0], q[0]) for p, q in ((a.x, b.x), (a.y, b.y))) > 1e-9 * box.length:
             raise InputError(
                 f"cushions[{second}]: it overlaps cushions[{first}]. Change x or y so that they are apart."
-            )
-        if min(overlaps) > -slack and max(overlaps) > slack and min(a.draft, b.draft) < draft and a.draft != b.draft:
-            raise InputError(
-                f"cushions[{second}]: it touches cushions[{first}] at another draft. "
-                "Leave room for a wall between them, or give them the same draft."
             )
 
 

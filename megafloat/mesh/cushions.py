@@ -30,6 +30,8 @@ class Cushion:
     outline: tuple[tuple[float, float], ...] | None = None
     """A polygon within ``x`` and ``y``, if it is not that rectangle."""
     outflow: float = 0.0
+    wall_draft: float = 0.0
+    """On a box: how deep the thin walls between its chambers reach, where that is below the water in them."""
 
     def borders(self, axis: int) -> Floats:
         return np.linspace(*(self.x, self.y)[axis], self.divide[axis] + 1)

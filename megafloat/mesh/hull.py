@@ -1,14 +1,14 @@
 """A wetted hull with its air chambers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from megafloat.arrays import Floats, Integers
+from megafloat.arrays import Floats, Integers, Mask
 from megafloat.mesh.panels import Panels, join
 
 MAX_PANELS = 1_000_000
@@ -18,6 +18,8 @@ class Surface(IntEnum):
     STEEL = 0
     CUSHION = 1
     LID = 2
+    THIN = 3
+    """Steel of no thickness, with water on both sides."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,7 @@ class Chamber:
 
 @dataclass(frozen=True, eq=False)
 class Hull:
-    """The wetted steel, closed by the water surfaces of its cushions. Normals point into the water."""
+    """The wetted steel, closed by the water surfaces of its cushions, and any thin walls. Normals point into the water."""
 
     panels: Panels
     surface: Integers
@@ -60,19 +62,29 @@ class Hull:
         """One along which the divergence theorem needs no closing surface."""
         return 0 if self.standing else 2
 
+    @property
+    def is_cushion(self) -> Mask:
+        return self.surface == Surface.CUSHION
+
+    @cached_property
+    def closed(self) -> Panels:
+        """Without the thin walls."""
+        thin = self.surface == Surface.THIN
+        return self.panels[~thin] if thin.any() else self.panels
+
     @cached_property
     def volume(self) -> float:
         """The water displaced by steel and air together."""
-        return float(self.panels.vector_area[:, self._axis] @ self.panels.centroid[:, self._axis])
+        return float(self.closed.vector_area[:, self._axis] @ self.closed.centroid[:, self._axis])
 
     @cached_property
     def wetted_area(self) -> float:
-        return float(self.panels.area[self.surface == Surface.STEEL].sum())
+        return float(self.panels.area @ ((self.surface == Surface.STEEL) + 2 * (self.surface == Surface.THIN)))
 
     @cached_property
     def buoyancy_centre(self) -> Floats:
-        points, weights = self.panels.quadrature
-        columns = weights * points[..., self._axis] * self.panels.normal[:, self._axis, None]
+        points, weights = self.closed.quadrature
+        columns = weights * points[..., self._axis] * self.closed.normal[:, self._axis, None]
         return np.einsum("pq,pqi->i", columns, points) * np.where(np.arange(3) == self._axis, 0.5, 1) / self.volume
 
     @property
@@ -89,6 +101,17 @@ class Hull:
 
 def bare_hull(panels: Panels, lid: Panels) -> Hull:
     return Hull(panels, np.full(len(panels), Surface.STEEL), lid, (), sparse.csr_array((len(panels), 0)))
+
+
+def with_thin_walls(hull: Hull, walls: Panels) -> Hull:
+    if not len(walls):
+        return hull
+    return replace(
+        hull,
+        panels=join([hull.panels, walls]),
+        surface=np.concatenate([hull.surface, np.full(len(walls), Surface.THIN)]),
+        cover=sparse.csr_array(sparse.vstack([hull.cover, sparse.csr_array((len(walls), len(hull.chambers)))])),
+    )
 
 
 def join_hulls(hulls: Sequence[Hull]) -> Hull:

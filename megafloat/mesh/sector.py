@@ -7,7 +7,8 @@ from scipy.linalg import hadamard
 from scipy.spatial import KDTree
 
 from megafloat.arrays import Floats, Integers
-from megafloat.mesh.panels import Panels
+from megafloat.mesh.hull import Surface
+from megafloat.mesh.panels import Panels, join
 
 MATCH = 1e-4
 """Two panels are the same if their places and sizes agree to this share of their width."""
@@ -47,13 +48,21 @@ class Sector:
         """(images, 3): the factors on x, y and z that give each image."""
         return np.array([(x, y, 1.0) for x in (1, -1)[: 1 + self.mirror_x] for y in (1, -1)[: 1 + self.mirror_y]])
 
-    @property
-    def image_centroids(self) -> Floats:
-        """(images, panels, 3), in the whole mesh's coordinates."""
-        return self.flips[:, None] * self.panels.centroid + self.origin
-
     def reordered(self, order: Integers) -> "Sector":
         return replace(self, panels=self.panels[order], surface=self.surface[order], images=self.images[:, order])
+
+    def with_points(self, points: Floats) -> "Sector":
+        """For the kernels: followed by a speck of a panel at each point, whose row then gives the field there.
+
+        As sources, thin walls are steel.
+        """
+        speck = 1e-5 * np.ptp(self.panels.bounds) * np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])
+        return replace(
+            self,
+            panels=join([self.panels, Panels(points[:, None] + speck)]) if len(points) else self.panels,
+            surface=np.pad(np.where(self.surface == Surface.THIN, Surface.STEEL, self.surface), (0, len(points))),
+            images=np.pad(self.images, ((0, 0), (0, len(points)))),
+        )
 
     def split(self, field: Floats) -> Floats:
         """The parts (classes, sector panels, ...) of a field (all panels, ...)."""

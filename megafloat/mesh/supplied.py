@@ -9,11 +9,14 @@ import numpy as np
 from megafloat.arrays import Integers
 from megafloat.errors import InputError
 from megafloat.mesh.cushions import Cushion, check_outlines, cut_along_outlines, with_cushions
-from megafloat.mesh.hull import MAX_PANELS, Hull, bare_hull
+from megafloat.mesh.cutting import cut, flattened, split_warped
+from megafloat.mesh.hull import MAX_PANELS, Hull, bare_hull, with_thin_walls
 from megafloat.mesh.lid import choose_lid
+from megafloat.mesh.moonpool import moonpool_panels
 from megafloat.mesh.panels import Panels, join
 from megafloat.mesh.readers import read_mesh
 from megafloat.mesh.repair import repair
+from megafloat.mesh.topology import distinct_rows, enclosure
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class MeshFile:
     scale: float = 1.0
     offset: tuple[float, float, float] = (0.0, 0.0, 0.0)
     lid: Path | None = None
+    thin_walls: Path | None = None
 
 
 def _placed(file: MeshFile) -> tuple[Panels, Integers, list[str]]:
@@ -67,5 +71,39 @@ def load_hull(file: MeshFile, depth: float = np.inf) -> Hull:
 
 
 def add_cushions(hull: Hull, cushions: Sequence[Cushion]) -> Hull:
+    """One of zero draft takes the free surface of the moonpools inside its outline."""
     check_outlines(hull, cushions)
-    return with_cushions(replace(hull, panels=cut_along_outlines(hull.panels, cushions)), cushions)
+    panels = cut_along_outlines(hull.panels, cushions)
+    for number, cushion in enumerate(cushions, 1):
+        if not cushion.draft:
+            pools = moonpool_panels(hull.panels, cushion.sides)
+            if not len(pools):
+                raise InputError(f"cushions[{number}]: at zero draft it needs a moonpool. Draw its outline round one.")
+            panels = join([panels, pools])
+    return with_cushions(replace(hull, panels=panels), cushions)
+
+
+def add_thin_walls(hull: Hull, file: MeshFile, depth: float) -> Hull:
+    """The wet part of ``file.thin_walls``. Each panel is turned away from the hull's middle, to keep the symmetry."""
+    if not file.thin_walls:
+        return hull
+    walls = _placed(replace(file, path=file.thin_walls, format=None))[0]
+    walls = split_warped(walls[walls.area > 1e-12 * np.ptp(hull.panels.bounds) ** 2])[0]
+    walls = cut(walls, walls.corners[..., 2])[0]
+    walls = walls[walls.centroid[:, 2] < -1e-6 * np.ptp(hull.panels.bounds)]
+    if not len(walls) or walls.bounds[0, 2] < -depth * (1 + 1e-6):
+        raise InputError(f"{file.thin_walls}: its panels must lie between the sea bed and z = 0. Check hull.offset.")
+    if len(distinct_rows(np.round(walls.centroid / (1e-2 * walls.width.min())))[0]) < len(walls):
+        raise InputError(
+            f"{file.thin_walls}: some panels are listed twice. Give each wall once, not each of its sides."
+        )
+    if len(walls) + len(hull.panels) > MAX_PANELS:
+        raise InputError(f"{file.thin_walls}: with the hull it has over {MAX_PANELS:,} panels. Use coarser meshes.")
+    sample = walls.centroid[:: -(-len(walls) // 50)]
+    if np.any(enclosure(sample, hull.panels) > 0.25):
+        raise InputError(
+            f"{file.thin_walls}: some panels lie on or inside the hull. Keep only those wet on both sides."
+        )
+    inward = np.sum(walls.normal * (walls.centroid - [*hull.panels.bounds.mean(axis=0)[:2], np.pi]), axis=1) < 0
+    corners = np.where(inward[:, None, None], walls.corners[:, ::-1], walls.corners)
+    return with_thin_walls(hull, flattened(Panels(corners), depth))

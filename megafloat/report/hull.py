@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from megafloat.arrays import Floats, Mask
-from megafloat.mesh.hull import Hull, Surface
+from megafloat.mesh.hull import Hull
 from megafloat.mesh.panels import Panels
 from megafloat.report.canvas import BLUE, WIDTH, png
 
@@ -62,4 +62,4 @@ def _draw_from_below(axes: Axes, panels: Panels, colours: Floats) -> None:
 
 
 def hull_png(hull: Hull) -> bytes:
-    return png(hull_figure(hull.panels, hull.surface == Surface.CUSHION, hull.chamber_limits))
+    return png(hull_figure(hull.panels, hull.is_cushion, hull.chamber_limits))

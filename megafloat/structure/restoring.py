@@ -53,6 +53,7 @@ def buoyancy_forces(patch: Patch, hull: Hull, structure: Structure, water: Water
     """The first two loads, as forces (panels, 4, 3, modes) at the quadrature points."""
     points, weights = patch.panels.quadrature
     areas = water.specific_weight * weights[..., None] * patch.panels.normal[:, None]
+    areas *= (hull.surface[patch.rows] != Surface.THIN)[:, None, None]  # still water presses alike on its two sides
     on_steel = areas * (hull.surface[patch.rows] == Surface.STEEL)[:, None, None]
     forces = on_steel[..., None] * patch.displacement[:, :, 2:]
     # Each point stands for the column of water above it, whose mean distortion is that at half its depth.

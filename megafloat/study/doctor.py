@@ -24,7 +24,7 @@ _KERNELS = (("prismatic", Kernel(0.05, 0.05 + 0.001j, 0.05)), ("dense", Kernel(0
 
 def _trial(backend: Backend) -> list[Complexes]:
     """A small cushion hull with a lid, through both operators, in deep water and in finite depth."""
-    hull = mesh_box(66, 4, 3, 2, [Cushion((-33, 33), (-2, 2), 3, 2)])
+    hull = mesh_box(Box(66, 4, 3), 2, [Cushion((-33, 33), (-2, 2), 3, 2)])
     sector, job, answers = find_sector(*hull.boundary(with_lid=True)), Job(backend, 3, 10**9), []
     for operator, kernel in _KERNELS:
         plan = choose_plan(sector, job, operator)

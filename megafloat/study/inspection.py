@@ -61,7 +61,7 @@ def inspect(path: Path, memory: str | None, mesh_keys: dict[str, Any]) -> tuple[
             "mass": body.structure.mass,
             "centre_of_mass": body.structure.centre.tolist(),
             "centre_of_buoyancy": body.hull.buoyancy_centre.tolist(),
-            "waterplane_area": None if body.hull.standing else float(-body.hull.panels.vector_area[:, 2].sum()),
+            "waterplane_area": None if body.hull.standing else float(-body.hull.closed.vector_area[:, 2].sum()),
             "metacentric_heights": gm,
         }
         for body, gm in zip(floater.bodies, heights, strict=True)

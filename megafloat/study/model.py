@@ -13,10 +13,10 @@ from megafloat.hydro.air import Air
 from megafloat.hydro.body import Body, assemble_body
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.joints import Joint, hinge, mooring
-from megafloat.mesh.box import mesh_box
+from megafloat.mesh.box import Box, mesh_box
 from megafloat.mesh.cushions import Cushion
 from megafloat.mesh.hull import MAX_PANELS, Hull
-from megafloat.mesh.supplied import MeshFile, add_cushions, load_hull
+from megafloat.mesh.supplied import MeshFile, add_cushions, add_thin_walls, load_hull
 from megafloat.mesh.topology import share_inside
 from megafloat.sea.water import Water
 from megafloat.study.case import Case
@@ -51,13 +51,15 @@ def _hull(case: Case, body: BodyTable, depth: float) -> Hull:
         with _placed(case, body):
             if draft >= depth:
                 raise InputError(f"hull.draft: {draft:g} m reaches the sea bed. Make it less than water.depth.")
-            return mesh_box(length, breadth, draft, size, cushions, table.offset[:2])
-    lid = beside(case.path, table.lid) if table.lid else None
-    hull = load_hull(
-        MeshFile(beside(case.path, table.mesh), table.format, table.mirror, table.scale, table.offset, lid), depth
+            return mesh_box(Box(length, breadth, draft, table.offset[:2], (), table.bevel), size, cushions)
+    lid, thin_walls = (beside(case.path, name) if name else None for name in (table.lid, table.thin_walls))
+    file = MeshFile(
+        beside(case.path, table.mesh), table.format, table.mirror, table.scale, table.offset, lid, thin_walls
     )
+    hull = load_hull(file, depth)
     with _placed(case, body):
-        return add_cushions(hull, cushions)
+        hull = add_cushions(hull, cushions)
+    return add_thin_walls(hull, file, depth)
 
 
 def build_hulls(case: Case) -> list[Hull]:
@@ -67,7 +69,7 @@ def build_hulls(case: Case) -> list[Hull]:
         if sum(len(hull.panels) for hull in hulls) > MAX_PANELS:
             raise InputError(f"{case.path}: bodies: together they have over {MAX_PANELS:,} panels. Use coarser meshes.")
     for (first, a), (second, b) in permutations(zip(tables, hulls, strict=True), 2):
-        if share_inside(a.panels, b.panels) > 0:
+        if share_inside(a.panels, b.closed) > 0:
             raise InputError(
                 f"{case.path}: bodies: {first.name} passes through {second.name}. Check their hull.offset."
             )

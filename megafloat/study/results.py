@@ -83,7 +83,7 @@ def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr
         structural_stiffness=(_MATRIX, floater.stiffness),
         structural_damping=(_MATRIX, floater.damping),
         panel_corners=(("panel", "corner", "space_coordinate"), hull.panels.corners),
-        panel_is_cushion=("panel", hull.surface.astype(bool)),
+        panel_is_cushion=("panel", hull.is_cushion),
     )
     results.update(_particulars(floater))
     if floater.joints:

@@ -18,7 +18,9 @@ def largest_error(backend):
     errors = []
     for x, y, depth in ((0, 0, np.inf), (0, 1, 9), (1, 0, 40), (1, 1, np.inf)):
         kernel = Kernel(0.3, 0.3 + 0.01j, 0.3, depth)
-        sector = find_sector(*mesh_box(60, 20, 6, 9, [Cushion((x - 26, x + 26), (y - 7, y + 7), 2, 4)]).boundary(True))
+        sector = find_sector(
+            *mesh_box(Box(60, 20, 6), 9, [Cushion((x - 26, x + 26), (y - 7, y + 7), 2, 4)]).boundary(True)
+        )
         fills = [each.influence(each.upload(sector), kernel) for each in (backend, ReferenceBackend())]
         for rows, columns, with_s in ((37, 45, True), (1, 33, False), (32, 1, True)):
             shape, corner = (sector.classes, rows, columns), (len(sector) - rows, len(sector) - columns)

@@ -25,8 +25,9 @@ from megafloat.study.schema.values import (
     Table,
 )
 
-_BOX_KEYS = ("length", "breadth", "draft", "panel_size")
-_MESH_KEYS = ("format", "scale", "mirror", "lid")
+_BOX_SIZES = ("length", "breadth", "draft", "panel_size")
+_BOX_KEYS = (*_BOX_SIZES, "bevel")
+_MESH_KEYS = ("format", "scale", "mirror", "lid", "thin_walls")
 
 
 class HullTable(Table):
@@ -34,11 +35,13 @@ class HullTable(Table):
     breadth: Length | None = None
     draft: Length | None = None
     panel_size: Length | None = None
+    bevel: tuple[Length, Length] | None = None
     mesh: Annotated[str, Field(min_length=1)] | None = None
     format: Literal["gdf", "nemoh", "hams", "hydrostar", "stl", "gmsh", "obj", "vtk", "nastran"] | None = None
     scale: Annotated[Number, Field(ge=1e-9, le=1e9)] = 1.0
     mirror: Literal["", "x", "y", "xy"] = ""
     lid: str | None = None
+    thin_walls: str | None = None
     offset: Point = (0.0, 0.0, 0.0)
 
     @model_validator(mode="after")
@@ -47,8 +50,10 @@ class HullTable(Table):
             raise ValueError(
                 f"{stray[0]} is for {'a box, not a mesh' if self.mesh else 'a mesh, not a box'}; remove it"
             )
-        if not self.mesh and (missing := [key for key in _BOX_KEYS if getattr(self, key) is None]):
+        if not self.mesh and (missing := [key for key in _BOX_SIZES if getattr(self, key) is None]):
             raise ValueError(f"{missing[0]} is missing; add it, or give a mesh")
+        if self.bevel and not (self.bevel[0] <= (self.length or 0) and self.bevel[1] < (self.draft or 0)):
+            raise ValueError("bevel is a length and a rise; keep them within the hull's length and below its draft")
         if not self.mesh and self.offset[2]:
             raise ValueError("a box floats at its draft; make the last number of offset 0")
         return self
@@ -58,7 +63,8 @@ class CushionTable(Table):
     x: Span | None = None
     y: Span | None = None
     outline: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3, max_length=2000)] | None = None
-    draft: Length
+    draft: Annotated[Number, Field(ge=0, le=1e6)]
+    wall_draft: Annotated[Number, Field(ge=0, le=1e6)] = 0.0
     height: Length
     divide: tuple[Count, Count] = (1, 1)
     link: str | None = None
@@ -154,6 +160,8 @@ class BodyTable(Table):
             return "modes: two have the same name, or that of a rigid mode; rename one"
         if not self.hull.mesh and any(cushion.outline for cushion in self.cushions):
             return "cushions: an outline needs hull.mesh; on a box, give x and y"
+        if self.hull.mesh and any(cushion.wall_draft for cushion in self.cushions):
+            return "cushions: wall_draft is for a box; with a mesh, give the walls as hull.thin_walls"
         for key in ("inertia_matrix", "stiffness_matrix", "damping_matrix"):
             if (matrix := getattr(mass, key)) is not None and len(matrix) != len(names):
                 return f"mass.{key}: give one row and column for each of the {len(names)} modes"
