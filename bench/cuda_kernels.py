@@ -7,7 +7,8 @@ from pathlib import Path
 from megafloat.backends import cuda_source
 from megafloat.backends.cuda import CudaBackend
 from megafloat.linalg.plan import Job, choose_plan
-from megafloat.mesh.box import Cushion, mesh_box
+from megafloat.mesh.box import Box, mesh_box
+from megafloat.mesh.cushions import Cushion
 from megafloat.mesh.sector import find_sector
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

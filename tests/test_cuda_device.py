@@ -7,7 +7,8 @@ from support import ELASTIC, assert_same_responses, difference, matrices, waves
 from megafloat.backends.base import Kernel
 from megafloat.backends.cpu import CpuBackend
 from megafloat.backends.cuda import CudaBackend, visible_devices
-from megafloat.mesh.box import Cushion, mesh_box
+from megafloat.mesh.box import Box, mesh_box
+from megafloat.mesh.cushions import Cushion
 from megafloat.mesh.sector import find_sector
 from megafloat.study.doctor import examine
 

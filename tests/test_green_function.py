@@ -12,7 +12,8 @@ from megafloat.backends.base import Kernel
 from megafloat.backends.cpu import CpuBackend
 from megafloat.backends.integrals import deep_wave_term, gauss
 from megafloat.backends.reference import ReferenceBackend
-from megafloat.mesh.box import Cushion, mesh_box
+from megafloat.mesh.box import Box, mesh_box
+from megafloat.mesh.cushions import Cushion
 from megafloat.mesh.panels import Panels, join, rectangle
 
 SETS = _native.instruction_sets()

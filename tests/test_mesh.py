@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from megafloat import InputError
-from megafloat.mesh.box import Cushion, mesh_box
+from megafloat.mesh.box import Box, mesh_box
+from megafloat.mesh.cushions import Cushion
 from megafloat.mesh.panels import Panels
 from megafloat.mesh.sector import find_sector
 from megafloat.mesh.slices import find_slices

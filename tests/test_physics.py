@@ -7,8 +7,10 @@ from support import BOX, ELASTIC, difference, waves
 from megafloat.backends.cpu import CpuBackend
 from megafloat.hydro.irregular import lowest_resonance
 from megafloat.hydro.sections import SECTION_LOADS
-from megafloat.mesh.box import Cushion, mesh_box
-from megafloat.study.model import build_floater, build_hulls
+from megafloat.mesh.box import Box, mesh_box
+from megafloat.mesh.cushions import Cushion
+from megafloat.study.hulls import build_hulls
+from megafloat.study.model import build_floater
 
 FINE = ELASTIC.replace("panel_size = 12.0", "panel_size = 4.0")
 LOSSLESS = FINE.replace("surface_loss = 0.02", "").replace("damping = 0.01", "")

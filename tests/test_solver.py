@@ -15,7 +15,8 @@ from megafloat.linalg import solver as solver_module
 from megafloat.linalg.gmres import Limits, block_gmres
 from megafloat.linalg.plan import Job, choose_plan
 from megafloat.linalg.solver import Solver
-from megafloat.mesh.box import Cushion, mesh_box
+from megafloat.mesh.box import Box, mesh_box
+from megafloat.mesh.cushions import Cushion
 from megafloat.mesh.panels import Panels
 from megafloat.mesh.sector import find_sector
 

@@ -8,7 +8,8 @@ from megafloat.hydro.body import assemble_body
 from megafloat.structure.beam import Section
 from megafloat.structure.girder import Girder
 from megafloat.structure.rigid import RigidBody, rigid_displacement
-from megafloat.study.model import build_floater, build_hulls
+from megafloat.study.hulls import build_hulls
+from megafloat.study.model import build_floater
 
 LENGTH, E, G, MASS = 100.0, 2e11, 8e10, 1e4
 SLENDER = Section(E, G, 1.0, 2.0, 9.0, 0.5, 0.0, None, None, 0.0, 0.0, -2.0, 2.0, MASS, 0.0, 1e-3, 1e-3)

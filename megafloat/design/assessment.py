@@ -47,7 +47,12 @@ def with_storms(results: xr.Dataset, states: Sequence[PiersonMoskowitz], waves: 
                 storms.mean(results[name].values),
                 {"units": unit},
             )
-    if "vertical_bending_moment" in results:
+    if "section_iy" in results:
+        results = results.assign(
+            deck_section_modulus=results.section_iy / (results.section_deck - results.section_neutral_axis),
+            bottom_section_modulus=-results.section_iy / (results.section_bottom - results.section_neutral_axis),
+            side_section_modulus=results.section_iz / results.section_breadth * 2,
+        )
         for fibre in FIBRES:
             stress = added.max_vertical_bending_moment / results[f"{fibre}_section_modulus"]
             added[f"max_{fibre}_stress"] = stress.assign_attrs(units="Pa")

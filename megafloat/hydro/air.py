@@ -17,6 +17,8 @@ class Air:
     pressure: float = 1.0e5
     surface_loss: float = 0.0
     """η: the water surface under a cushion feels the gravity g(1 − iη)."""
+    panel_damping: float = 0.0
+    """Van Kessel's share of critical damping on each cushion panel."""
 
     @property
     def loss_factor(self) -> complex:
@@ -27,6 +29,12 @@ def compliance(chamber: Chamber, air: Air, water: Water) -> float:
     """V0 / (κ P0): the volume that the air gives up for a pascal, in m³/Pa."""
     absolute_pressure = air.pressure + water.specific_weight * chamber.draft
     return chamber.area * chamber.height / (HEAT_CAPACITY_RATIO * absolute_pressure)
+
+
+def compressibility_factor(chamber: Chamber, air: Air, water: Water) -> float:
+    """ε = ρgh / (κP0 + ρgh): the share of a slow sinkage that the air takes up."""
+    give = compliance(chamber, air, water)
+    return give / (give + chamber.area / water.specific_weight)
 
 
 def shared_air(chambers: tuple[Chamber, ...]) -> Floats:

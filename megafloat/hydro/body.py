@@ -12,8 +12,7 @@ from megafloat.hydro.sections import SectionModel, Strips
 from megafloat.mesh.hull import Hull
 from megafloat.mesh.panels import Panels, join
 from megafloat.sea.water import Water
-from megafloat.structure.base import Structure
-from megafloat.structure.girder import Girder
+from megafloat.structure.base import Structure, highest_modes
 from megafloat.structure.restoring import buoyancy_forces, buoyancy_stiffness, imbalance_stiffness, patch_of, patch_rows
 
 
@@ -37,8 +36,8 @@ def assemble_body(
 ) -> Body:
     """With ``wamit``, the elastic modes get WAMIT's restoring: the buoyancy term transposed, and no weight term."""
     modes, steel = len(structure.names), ~hull.is_cushion
-    girder = structure if isinstance(structure, Girder) else None
-    strips = girder and Strips(girder.stations, girder.section.neutral_axis, girder.section.shear_centre)
+    masses = structure.mass_model()
+    strips = masses and Strips(masses.stations, masses.neutral_axis, masses.shear_centre, masses.blocks)
 
     normal = np.empty((len(steel), modes))
 
@@ -53,11 +52,11 @@ def assemble_body(
         buoyancy += stiffness
         buoyancy_loads += loads
 
-    # A free girder's section loads close only if it floats. So what its mass lacks of the displacement is taken as a
-    # dead weight that is spread like the mass.
-    gravity = water.specific_weight * hull.volume / structure.mass if girder else water.gravity
+    # Section loads close only if the hull floats. So what its mass lacks of the displacement is taken as a dead weight
+    # that is spread like the mass.
+    gravity = water.specific_weight * hull.volume / structure.mass if masses else water.gravity
     restoring = buoyancy + structure.weight_stiffness(gravity)
-    if not girder:
+    if not masses:
         restoring += imbalance_stiffness(hull, structure, water, gravity * structure.mass)
     if wamit:
         restoring[6:], restoring[:, 6:] = buoyancy.T[6:], buoyancy.T[:, 6:]
@@ -66,16 +65,15 @@ def assemble_body(
     swept = np.reshape([_swept_volume(boundary, structure) for boundary in boundaries], (-1, modes))
 
     sections = None
-    if girder and strips:
-        points, masses = girder.point_masses()
-        masses = masses[:, None, None]
+    if masses and strips:
         air_loads = [strips.pressure_loads(dry, np.ones(len(dry))).sum(axis=1) for dry in boundaries]
         sections = SectionModel(
             strips,
             water_pressure=strips.pressure_loads(hull.panels, -1.0 * steel),
             air_pressure=np.reshape(air_loads, (-1, strips.rows)).T,
-            restoring=buoyancy_loads + strips.point_loads(points, -gravity * masses * girder.slope(points)),
-            inertia=strips.point_loads(points, masses * girder.displacement(points)),
+            restoring=buoyancy_loads + strips.mass_loads(masses, -gravity * masses.lean),
+            inertia=strips.mass_loads(masses, masses.inertia[:, :3], masses.inertia[:, 3:]),
+            highest=highest_modes(structure.names),
         )
     return Body(name, hull, structure, fixed, normal, restoring, swept, sections)
 

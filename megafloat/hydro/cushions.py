@@ -14,6 +14,7 @@ import numpy as np
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.hydro.floater import Floater
+from megafloat.hydro.potentials import PotentialSolver
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class CushionResponse:
 def _air(floater: Floater, omega: float, columns: int) -> tuple[Complexes, Floats]:
     """The volume that each body of air gives up for a pascal, and that which each column adds to it."""
     swept = floater.swept_volume
-    return floater.air_compliance + 1j * floater.outflow / omega, np.pad(swept, ((0, 0), (0, columns - swept.shape[1])))
+    return floater.give(omega), np.pad(swept, ((0, 0), (0, columns - swept.shape[1])))
 
 
 def condensed(floater: Floater, omega: float, own: Complexes, driven: Complexes) -> CushionResponse:
@@ -40,13 +41,25 @@ def condensed(floater: Floater, omega: float, own: Complexes, driven: Complexes)
     return CushionResponse(push * pressures, pressures)
 
 
+def panel_dampers(solver: PotentialSolver, omega: float, own: Complexes) -> Floats:
+    """The damping of the per-panel model's patterns: a share of each panel's critical one, 2 √(C_jj A_jj)."""
+    floater, classes = solver.floater, solver.sector.classes
+    areas = solver.cushion_areas.reshape(classes, -1)[0] / classes
+    added_mass = -own.diagonal().real.reshape(classes, -1).sum(axis=0) / (classes * omega) ** 2
+    springs = floater.cover[solver.cushion_images] ** 2 @ (floater.sealed / floater.air_compliance)
+    stiffness = floater.water.specific_weight * areas + springs.mean(axis=0) * areas**2
+    return classes * np.tile(2 * floater.air.panel_damping * np.sqrt(stiffness * np.abs(added_mass)), classes)
+
+
 def per_panel(
-    floater: Floater, omega: float, own: Complexes, driven: Complexes, areas: Floats, cover: Floats
+    solver: PotentialSolver, omega: float, own: Complexes, driven: Complexes, dampers: Floats
 ) -> CushionResponse:
-    """The amplitudes are −ζ. Each pattern has one of ``areas``, and ``cover`` (patterns, airs) says under what air."""
+    """The amplitudes are −ζ."""
+    floater, areas = solver.floater, solver.cushion_areas
     give, swept = _air(floater, omega, driven.shape[1])
-    under = areas[:, None] * cover
+    under = areas[:, None] * solver.cover
     matrix = own + (under / give) @ under.T
-    matrix[np.diag_indices_from(matrix)] += floater.water.specific_weight * floater.air.loss_factor * areas
+    gravity = floater.water.specific_weight * floater.air.loss_factor * areas
+    matrix[np.diag_indices_from(matrix)] += gravity - 1j * omega * dampers
     amplitudes = -np.linalg.solve(matrix, driven + (under / give) @ swept)
     return CushionResponse(amplitudes, -(swept + under.T @ amplitudes) / give[:, None])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag, null_space
 
-from megafloat.arrays import Floats
+from megafloat.arrays import Complexes, Floats, Mask
 from megafloat.hydro.air import Air, compliance, shared_air
 from megafloat.hydro.body import Body
 from megafloat.hydro.joints import Joint
@@ -43,7 +43,7 @@ class Floater:
 
     @property
     def sections(self) -> SectionModel | None:
-        """Only a single body can be a girder."""
+        """Only a single body has section loads."""
         return self.bodies[0].sections
 
     @cached_property
@@ -51,11 +51,14 @@ class Floater:
         """(chambers, airs)."""
         return shared_air(self.hull.chambers)
 
+    @cached_property
+    def cover(self) -> Floats:
+        """(panels, airs)."""
+        return self.hull.cover @ self.linking
+
     def patterns(self) -> Floats:
         """(panels, modes + airs): u·n on the steel for each mode, then the share of each panel under each body of air."""
-        return np.hstack(
-            [block_diag(*(body.normal_displacement for body in self.bodies)), self.hull.cover @ self.linking]
-        )
+        return np.hstack([block_diag(*(body.normal_displacement for body in self.bodies)), self.cover])
 
     @cached_property
     def swept_volume(self) -> Floats:
@@ -104,17 +107,24 @@ class Floater:
     def outflow(self) -> Floats:
         return np.array([chamber.outflow for chamber in self.hull.chambers]) @ self.linking
 
+    @property
+    def sealed(self) -> Mask:
+        """Whether each body of air keeps a pressure at rest."""
+        return self.outflow == 0
+
+    def give(self, omega: float) -> Complexes:
+        """The volume that each body of air gives up for a pascal."""
+        return self.air_compliance + 1j * self.outflow / omega
+
     @cached_property
     def surface_compliance(self) -> Floats:
         """The volume by which a pascal pushes the water surface down, at rest."""
-        return self.hull.panels.area @ self.hull.cover @ self.linking / self.water.specific_weight
+        return self.hull.panels.area @ self.cover / self.water.specific_weight
 
     @cached_property
     def static_pressure(self) -> Floats:
         """(airs, modes). At rest, each cushion's air and water surface are two springs in series, unless it has a vent."""
-        return (
-            -self.swept_volume * (self.outflow == 0)[:, None] / (self.air_compliance + self.surface_compliance)[:, None]
-        )
+        return -self.swept_volume * self.sealed[:, None] / (self.air_compliance + self.surface_compliance)[:, None]
 
     @cached_property
     def hydrostatic_stiffness(self) -> Floats:

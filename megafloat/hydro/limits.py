@@ -6,15 +6,13 @@ from megafloat.arrays import Floats
 from megafloat.backends.base import Kernel
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.potentials import PotentialSolver
-from megafloat.hydro.sections import SECTION_LOADS
 
-_MEANS = ("absorbed_power", "drift_force", "power_from_waves")
 _LONG_WAVE = 1e-4
 """In finite depth G has no limit at ω = 0, but it differs from that of so small a kL only by a constant."""
 
 
-def respond_in_the_limit(solver: PotentialSolver, omega: float, headings: Floats, drift: bool) -> dict[str, np.ndarray]:
-    """The same results as `respond` gives. Responses to waves are zero at ω = ∞, and NaN at ω = 0."""
+def respond_in_the_limit(solver: PotentialSolver, omega: float, headings: Floats) -> dict[str, np.ndarray]:
+    """Responses to waves are zero at ω = ∞, and NaN at ω = 0."""
     floater, nu = solver.floater, omega
     water, count = floater.water, len(floater.names)
     unbounded = omega == 0 and water.depth < np.inf
@@ -30,21 +28,9 @@ def respond_in_the_limit(solver: PotentialSolver, omega: float, headings: Floats
         pumping = _pumping(floater, amplitudes)
         added_mass = np.where(np.outer(pumping, pumping), np.copysign(np.inf, np.outer(pumping, pumping)), added_mass)
 
-    shapes = {"excitation_force": (count,), "RAO": (count,), "cushion_pressure": (len(floater.linking),)}
-    sizes: dict[str, tuple[int, ...]] = {name: (len(headings), *shape) for name, shape in shapes.items()}
-    sizes["joint_load"] = (len(headings), len(floater.joints), 6)
-    sizes["absorbed_power"] = sizes["cushion_pressure"]
-    if drift:
-        sizes |= {"drift_force": sizes["RAO"], "power_from_waves": (len(headings),)}
-    if floater.sections:
-        sizes |= dict.fromkeys(SECTION_LOADS, (len(headings), len(floater.sections.strips.stations)))
-    results = {
-        name: np.full(size, 0 if omega else np.nan, float if name in _MEANS else complex)
-        for name, size in sizes.items()
-    }
-    return (
-        results | {"added_mass": added_mass, "radiation_damping": np.zeros((count, count))} | potentials.diagnostics()
-    )
+    responses = np.full((len(headings), count), 0 if omega else np.nan, complex)
+    results = {"added_mass": added_mass, "radiation_damping": np.zeros((count, count))}
+    return results | {"excitation_force": responses, "RAO": responses} | potentials.diagnostics()
 
 
 def _pumping(floater: Floater, amplitudes: Floats) -> Floats:

@@ -12,6 +12,7 @@ from megafloat.arrays import Array, Complexes, Floats, Integers
 from megafloat.backends.base import Backend, Kernel
 from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
+from megafloat.linalg.operator import Entries
 from megafloat.linalg.plan import Job, Plan, choose_plan
 from megafloat.linalg.solver import Solution, Solver
 from megafloat.linalg.thin_walls import ROW_SCALE, side_points
@@ -83,7 +84,7 @@ class PotentialSolver:
         self.columns = [which for which, _ in parts]
         self.sources = [self.send(part) for _, part in parts]
         self.area = self.send(self.sector.classes * self.sector.panels.area[:, None])
-        self._thin = self.backend.xp.asarray(np.flatnonzero(self.sector.surface == Surface.THIN))
+        self.thin = self.backend.xp.asarray(np.flatnonzero(self.sector.surface == Surface.THIN))
         points = np.concatenate([self.sector.panels.centroid, *side_points(self.sector).transpose(1, 0, 2)])
         self._points = self.backend.xp.asarray(self.sector.flips[:, None] * points + self.sector.origin)
 
@@ -92,9 +93,14 @@ class PotentialSolver:
         """(the cushions' patterns, airs): those that add up to the water surface under each body of air."""
         floater, sector = self.floater, self.sector
         if not self.per_panel:
-            return np.eye(floater.linking.shape[1])
-        shares = (floater.hull.cover @ floater.linking)[sector.images[:, sector.surface == Surface.CUSHION]]
+            return np.eye(len(floater.swept_volume))
+        shares = floater.cover[self.cushion_images]
         return np.concatenate(np.tensordot(sector.signs / sector.classes, shares, axes=1))
+
+    @property
+    def cushion_images(self) -> Integers:
+        """(classes, the sector's cushion panels): their places in the hull."""
+        return self.sector.images[:, self.sector.surface == Surface.CUSHION]
 
     @property
     def cushion_areas(self) -> Floats:
@@ -113,8 +119,8 @@ class PotentialSolver:
         direction = xp.asarray(k * np.array([np.cos(headings), np.sin(headings)]))
         waves = xp.exp(1j * (self._points[..., :2] @ direction)) * (profile * (water.gravity / omega**2))
         parts = xp.tensordot(xp.asarray(self.sector.signs / self.sector.classes), waves, axes=1)
-        parts, sides, count = parts[:, : len(self.sector)], parts[:, len(self.sector) :], len(self._thin)
-        parts[:, self._thin] = ROW_SCALE * (sides[:, :count] - sides[:, count:])
+        parts, sides, count = parts[:, : len(self.sector)], parts[:, len(self.sector) :], len(self.thin)
+        parts[:, self.thin] = ROW_SCALE * (sides[:, :count] - sides[:, count:])
         sizes = xp.linalg.norm(parts, axis=1)
         return list((parts * (sizes > _NEGLIGIBLE * sizes.max(axis=0))[:, None]).astype(self.backend.dtype))
 
@@ -123,20 +129,19 @@ class PotentialSolver:
         nu = omega**2 / self.floater.water.gravity
         cushion = 0 if self.per_panel else nu / self.floater.air.loss_factor
         kernel = Kernel(nu, cushion, lid=nu, depth=self.floater.water.depth)
-        return Potentials(
-            self, self.solver.solve(kernel, self.sources, self._incident(omega, headings), self._tolerance)
-        )
+        incident = self._incident(omega, headings)
+        return Potentials(self, kernel, self.solver.solve(kernel, self.sources, incident, self._tolerance))
 
     def radiate(self, kernel: Kernel) -> "Potentials":
         """With no incident waves."""
-        return Potentials(
-            self, self.solver.solve(kernel, self.sources, [b[:, :0] for b in self.sources], self._tolerance)
-        )
+        nothing = [block[:, :0] for block in self.sources]
+        return Potentials(self, kernel, self.solver.solve(kernel, self.sources, nothing, self._tolerance))
 
 
 @dataclass(frozen=True, eq=False)
 class Potentials:
     owner: PotentialSolver
+    kernel: Kernel
     solution: Solution
 
     def diagnostics(self) -> dict[str, np.ndarray]:
@@ -153,13 +158,63 @@ class Potentials:
             diffracted[columns] += integral[:, len(columns) :]
         return radiated, diffracted
 
-    def total(self, amplitudes: Complexes) -> Complexes:
-        """ψ on the hull's panels, (panels, headings), when the patterns have ``amplitudes`` (patterns, headings)."""
-        owner, sector = self.owner, self.owner.sector
+    def flow(self, amplitudes: Complexes, with_waves: bool) -> "Flow":
+        """When the patterns have ``amplitudes`` (patterns, columns). With waves, there is one column for each."""
+        shares = [self.owner.send(amplitudes[columns]) for columns in self.owner.columns]
         parts = [
-            owner.backend.to_host(block[:, : len(columns)] @ owner.send(amplitudes[columns]) + block[:, len(columns) :])
-            for columns, block in zip(owner.columns, self.solution.blocks, strict=True)
+            block[:, : len(share)] @ share + (block[:, len(share) :] if with_waves else 0)
+            for share, block in zip(shares, self.solution.blocks, strict=True)
         ]
-        whole = np.empty((sector.images.size, amplitudes.shape[1]), complex)
-        whole[sector.images] = np.tensordot(sector.signs, np.array(parts), axes=1)
-        return whole[: len(owner.floater.hull.panels)]
+        return Flow(self.owner, self.kernel, shares, parts)
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A sum of the potentials. The lists go by symmetry class."""
+
+    owner: PotentialSolver
+    kernel: Kernel
+    shares: list[Array]
+    parts: list[Array]
+
+    def _on_hull(self, parts: list[Array]) -> Complexes:
+        sector = self.owner.sector
+        whole = np.empty((sector.images.size, parts[0].shape[1]), complex)
+        whole[sector.images] = np.tensordot(sector.signs, [self.owner.backend.to_host(part) for part in parts], axes=1)
+        return whole[: len(self.owner.floater.hull.panels)]
+
+    @cached_property
+    def _sources(self) -> list[Array]:
+        """b, less that of the thin walls, whose two sides cancel."""
+        parts = [sources @ share for sources, share in zip(self.owner.sources, self.shares, strict=True)]
+        for part in parts:
+            part[self.owner.thin] = 0
+        return parts
+
+    @cached_property
+    def potential(self) -> Complexes:
+        """ψ on the hull's panels."""
+        return self._on_hull(self.parts)
+
+    @cached_property
+    def slope(self) -> Complexes:
+        """∂ψ/∂n there. Under a cushion it is −ζ."""
+        slope, cushion = self._on_hull(self._sources), self.owner.floater.hull.is_cushion
+        slope[cushion] -= self.kernel.cushion * self.potential[cushion]
+        return slope
+
+    def scattered(self, plan: Floats) -> Complexes:
+        """ψ − ψ0 = S b − A ψ, at points on the open water."""
+        backend, sector, count = self.owner.backend, self.owner.sector, len(self.owner.sector)
+        geometry = backend.upload(sector.with_points(np.pad(plan, ((0, 0), (0, 1))) - sector.origin))
+        entries = Entries(backend, backend.influence(geometry, self.kernel), np.empty(0), sector.classes)
+        terms = list(zip(self._sources, self.parts, strict=True))
+
+        def at(tile: slice) -> Complexes:
+            a, s = (entries.empty(tile.stop - tile.start, count) for _ in range(2))
+            entries.influence(tile.start, 0, a, s)
+            values = (backend.product(s[c], b) - backend.product(a[c], psi) for c, (b, psi) in enumerate(terms))
+            return sum(map(backend.to_host, values), np.zeros(1))
+
+        tiles = list(entries.tiles(slice(count, count + len(plan)), count))
+        return np.vstack([np.empty((0, self.parts[0].shape[1])), *backend.each(at, tiles)])

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from megafloat.arrays import Complexes, Floats
+from megafloat.arrays import Complexes, Floats, Mask
 from megafloat.mesh.panels import Panels
+from megafloat.structure.masses import MassModel, carried_at
 from megafloat.structure.rigid import cross_matrix
 
 SECTION_LOADS = (
@@ -30,8 +31,10 @@ class Strips:
     """The hull between its stations. Loads on strips are (strips × 6, columns), with moments about the origin."""
 
     stations: Floats
-    neutral_axis: float
-    shear_centre: float
+    neutral_axis: Floats
+    shear_centre: Floats
+    blocks: Floats
+    """As in `MassModel`."""
 
     @property
     def rows(self) -> int:
@@ -54,14 +57,19 @@ class Strips:
         values = np.column_stack([*[share] * 6, -share * shift, share * shift])
         return sparse.csr_array((values.ravel(), (rows.ravel(), columns.ravel())), (self.rows, 6 * len(low)))
 
+    def _from_outside(self, low: Floats, high: Floats) -> sparse.csr_array:
+        middle = carried_at((low + high) / 2, self.blocks)
+        return self._gather(*np.where(np.isnan(middle), [low, high], middle))
+
     def _of_panels(self, panels: Panels) -> sparse.csr_array:
-        return self._gather(panels.low[:, 0], panels.high[:, 0])
+        return self._from_outside(panels.low[:, 0], panels.high[:, 0])
+
+    def mass_loads(self, masses: MassModel, forces: Floats, moments: Floats | float = 0) -> Floats:
+        return self._gather(*masses.reach.T) @ _wrenches(masses.points, forces, moments)
 
     def point_loads(self, points: Floats, forces: Complexes, moments: Complexes | float = 0) -> Any:
         """Of forces and moments (points, 3, columns)."""
-        wrench = _levers(points) @ forces
-        wrench[:, 3:] += moments
-        return self._gather(points[:, 0], points[:, 0]) @ wrench.reshape(-1, forces.shape[-1])
+        return self._from_outside(points[:, 0], points[:, 0]) @ _wrenches(points, forces, moments)
 
     def panel_loads(self, panels: Panels, forces: Floats) -> Floats:
         """Of forces (panels, 4, 3, columns) at the quadrature points."""
@@ -82,6 +90,12 @@ class Strips:
         return np.array([fx, fy, fz, mx + self.shear_centre * fy, my - self.neutral_axis * fx + x * fz, mz - x * fy])
 
 
+def _wrenches(points: Floats, forces: Complexes, moments: Complexes | float) -> Complexes:
+    wrench = _levers(points) @ forces
+    wrench[:, 3:] += moments
+    return wrench.reshape(-1, forces.shape[-1])
+
+
 def _levers(points: Floats) -> Floats:
     """The matrices (..., 6, 3) that turn a force at each point into that force and its moment about the origin."""
     arms = cross_matrix(points)
@@ -98,6 +112,8 @@ class SectionModel:
     restoring: Floats
     inertia: Floats
     """To be multiplied by ω²."""
+    highest: Mask
+    """The modes whose share in the loads shows whether there are enough."""
 
     def strip_loads(self, omega: float, motions: Complexes, air: Complexes, water: Complexes) -> Complexes:
         """From the modes' amplitudes, and the pressures in the chambers and on the panels."""

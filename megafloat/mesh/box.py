@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, pairwise, product
-from math import ceil
+from math import ceil, prod
 
 import numpy as np
 
@@ -89,7 +89,7 @@ def _plan(box: Box, cushions: Sequence[Cushion], spacing: "_Spacing") -> _Plan:
         borders = _distinct(np.concatenate([[], *(c.borders(axis) for c in cushions)]))
         walls = [c.borders(axis) if c.wall_draft > c.draft else c.borders(axis)[[0, -1]] for c in cushions]
         lines.append([space(span, borders) for span in pairwise(_distinct(np.concatenate([ends[axis], *walls])))])
-    _check_count(np.prod([sum(len(each) - 1 for each in axis) for axis in lines]))
+    _check_count(prod([sum(len(each) - 1 for each in axis) for axis in lines]))
 
     x, y = np.meshgrid(*([each.mean() for each in axis] for axis in lines), indexing="ij")
     kind, depth, wall_draft = np.full(x.shape, _STEEL), np.full(x.shape, float(box.draft)), np.zeros(x.shape)

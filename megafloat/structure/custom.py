@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import roots_legendre
 
 from megafloat.arrays import Floats
 from megafloat.errors import InputError
@@ -43,11 +42,7 @@ class FlexibleBody:
         self.mass, self.centre, self.rotation_centre = body.mass, body.centre, body.rotation_centre
         self.names = body.names + tuple(mode.name for mode in modes)
 
-        half_sides = np.sqrt(3 * np.maximum(np.sum(body.radii**2) / 2 - body.radii**2, 0))
-        rules = [roots_legendre(max(2, round(40 * side / half_sides.max()))) for side in half_sides]
-        grid, weights = (np.stack(np.meshgrid(*parts), axis=-1).reshape(-1, 3) for parts in zip(*rules, strict=True))
-        self._points, self._masses = body.centre + grid * half_sides, body.mass * weights.prod(axis=1) / 8
-
+        self._points, self._masses = body.as_block()
         shapes = self.displacement(self._points)
         self.inertia: Floats = np.einsum("p,pki,pkj->ij", self._masses, shapes, shapes, optimize=True)
         self.inertia[:6, :6] = body.inertia
@@ -83,3 +78,6 @@ class FlexibleBody:
     def weight_stiffness(self, gravity: float) -> Floats:
         shapes, slopes = self.displacement(self._points), self._gradient(self._points)[:, 2]
         return gravity * np.einsum("p,pki,pkj->ij", self._masses, shapes, slopes, optimize=True)
+
+    def mass_model(self) -> None:
+        return None

@@ -1,32 +1,40 @@
-"""The hull as a girder: the beam's dry modes, carried to any point by rigid sections."""
+"""The hull as a girder: the beam's dry modes, carried to any point by rigid sections or rigid caissons."""
 
 from collections import Counter
 
 import numpy as np
 
 from megafloat.arrays import Floats
-from megafloat.structure.beam import STRIPS, Section, dry_modes, gauss_along, inertia_matrix, kinetic_terms
+from megafloat.structure.beam import Beam
+from megafloat.structure.beam_modes import basis_for, dry_modes, inertia_matrix, inertias_of, motion_of
+from megafloat.structure.masses import MassModel, carried_at, stations_over
 from megafloat.structure.rigid import RIGID_MODES
+
+_KINDS = {"Axial": [0], "Vertical": [2, 4], "Horizontal": [1, 5], "Torsion": [3]}
 
 
 class Girder:
     """Each elastic mode is scaled so that its largest displacement at a corner of the section is one metre."""
 
-    def __init__(self, section: Section, span: tuple[float, float], breadth: float, modes: int, damping: float) -> None:
-        self.section, self.breadth = section, breadth
-        self.stations = np.linspace(*span, STRIPS + 1)
-        self.mass = section.mass_per_length * (span[1] - span[0])
-        self.centre: Floats = np.array([np.mean(span), 0, section.mass_centre])
+    def __init__(self, beam: Beam, breadth: float, modes: int, damping: float) -> None:
+        """``breadth`` is the hull's."""
+        self.beam, basis = beam, basis_for(beam, modes)
+        self._lumps = lumps = beam.lumps(basis.edges)
+        self._points = np.column_stack([lumps.x, 0 * lumps.x, lumps.z])
+        self.mass = float(lumps.mass.sum())
+        self.centre: Floats = lumps.mass @ self._points / self.mass
         self.rotation_centre = self.centre
-        self.frequencies, self._shapes, self._edges = dry_modes(section, span, modes)
-        self._normalise()
+        self.frequencies, self._shapes = dry_modes(basis, self.centre, modes)
+        self._normalise(basis.edges, breadth)
+        self._motion = np.stack(motion_of(beam, self._shapes, lumps), axis=1)
         self.names: tuple[str, ...] = RIGID_MODES + self._elastic_names()
-        self.inertia = inertia_matrix(section, self._shapes, self._edges)
+        self.inertia = inertia_matrix(basis, self._shapes)
         self.stiffness: Floats = np.diag(self.frequencies**2 * self.inertia.diagonal())
         self.damping: Floats = np.diag(2 * damping * self.frequencies * self.inertia.diagonal())
 
-    def _normalise(self) -> None:
-        corners = [(x, self.breadth / 2, z) for x in self._edges[::-1] for z in (self.section.deck, self.section.keel)]
+    def _normalise(self, places: Floats, breadth: float) -> None:
+        section = self.beam.reference
+        corners = [(x, breadth / 2, z) for x in places[::-1] for z in (section.deck, section.bottom)]
         values = self.displacement(np.array(corners))[..., 6:].reshape(3 * len(corners), -1)
         peak = np.abs(values).max(axis=0)
         foremost = np.argmax(np.abs(values) > 0.5 * peak, axis=0)
@@ -35,49 +43,59 @@ class Girder:
 
     def _elastic_names(self) -> tuple[str, ...]:
         """After the motion that holds most of the mode's kinetic energy."""
-        kinds = kinetic_terms(self.section, self._shapes, self._edges)
-        energies = [sum(factor * np.sum(field**2, axis=0) for factor, field in terms) for terms in kinds.values()]
+        energies = np.einsum("pk,pkm->km", inertias_of(self._lumps), self._motion**2)
         seen: Counter[str] = Counter()
         names = []
-        for kind in np.array(list(kinds))[np.argmax(energies, axis=0)][6:]:
+        for kind in np.array(list(_KINDS))[np.argmax([energies[k].sum(axis=0) for k in _KINDS.values()], axis=0)][6:]:
             seen[kind] += 1
             names.append(f"{kind} {seen[kind]}")
         return tuple(names)
 
-    def _fields(self, points: Floats, names: tuple[str, ...], derivative: int = 0) -> list[Floats]:
-        x, which = np.unique(points[:, 0], return_inverse=True)
-        return [self._shapes.field(name, x, derivative)[which] for name in names]
+    def _fields(self, x: Floats, names: tuple[str, ...], derivative: int = 0) -> list[Floats]:
+        distinct, which = np.unique(x, return_inverse=True)
+        return [self._shapes.field(name, distinct, derivative)[which] for name in names]
+
+    def _carrier(self, points: Floats) -> Floats:
+        """The x of the section that each point moves with."""
+        middle = carried_at(points[:, 0], self.beam.blocks)
+        return np.where(np.isnan(middle), points[:, 0], middle)
 
     def displacement(self, points: Floats) -> Floats:
-        u, v, w, twist, pitch, yaw = self._fields(points, ("u", "v", "w", "twist", "pitch", "yaw"))
-        y, z, s = points[:, 1:2], points[:, 2:], self.section
+        x, axes = self._carrier(points), self.beam.reference
+        u, v, w, twist, pitch, yaw = self._fields(x, ("u", "v", "w", "twist", "pitch", "yaw"))
+        ahead, y, z = (points[:, 0] - x)[:, None], points[:, 1:2], points[:, 2:]
+        if self.beam.caissons:
+            v, w = v + ahead * yaw, w - ahead * pitch
         return np.stack(
-            [u + (z - s.neutral_axis) * pitch - y * yaw, v - (z - s.shear_centre) * twist, w + y * twist], 1
+            [u + (z - axes.neutral_axis) * pitch - y * yaw, v - (z - axes.shear_centre) * twist, w + y * twist], 1
         )
 
     def motion_at(self, point: Floats) -> Floats:
-        return np.vstack([self.displacement(point[None])[0], *self._fields(point[None], ("twist", "pitch", "yaw"))])
+        rotations = self._fields(self._carrier(point[None]), ("twist", "pitch", "yaw"))
+        return np.vstack([self.displacement(point[None])[0], *rotations])
 
     def distortion(self, points: Floats) -> Floats:
-        u, pitch, yaw, twist = self._fields(points, ("u", "pitch", "yaw", "twist"), 1)
-        y, z = points[:, 1:2], points[:, 2:]
-        return np.stack([-y * twist, 0 * twist, u + (z - self.section.neutral_axis) * pitch - y * yaw], axis=1)
+        u, pitch, yaw, twist = self._fields(points[:, 0], ("u", "pitch", "yaw", "twist"), 1)
+        y, z = points[:, 1:2], points[:, 2:] - self.beam.reference.neutral_axis
+        distortion = np.stack([-y * twist, 0 * twist, u + z * pitch - y * yaw], axis=1)
+        distortion[~np.isnan(carried_at(points[:, 0], self.beam.blocks))] = 0
+        return distortion
 
-    def slope(self, points: Floats) -> Floats:
-        """∇w on the centre line of each point's section, (points, 3, modes)."""
-        (twist,), (rise,) = self._fields(points, ("twist",)), self._fields(points, ("w",), 1)
-        return np.stack([rise, twist, 0 * twist], axis=1)
-
-    def point_masses(self) -> tuple[Floats, Floats]:
-        """Positions and masses with the girder's own inertia: four to a section."""
-        x, weights = gauss_along(self._edges)
-        s = self.section
-        section = [(0, y * s.radius_z, s.mass_centre + z * s.radius_y) for y in (-1, 1) for z in (-1, 1)]
-        points = np.outer(x, [1, 0, 0])[:, None] + np.array(section)
-        return points.reshape(-1, 3), np.repeat(s.mass_per_length * weights / 4, 4)
+    def mass_model(self) -> MassModel:
+        lumps, stations, own = self._lumps, stations_over(self.beam.span), len(self._lumps.x) - len(self.beam.caissons)
+        rise, twist = self._shapes.field("w", lumps.x, 1), self._motion[:, 3]
+        rise[own:] = -self._motion[own:, 4]  # a caisson turns with the section, which shear does not
+        sections = self.beam.at(stations)
+        return MassModel(
+            stations,
+            sections.neutral_axis,
+            sections.shear_centre,
+            self._points,
+            reach=np.column_stack([lumps.x, lumps.x]),
+            inertia=inertias_of(lumps)[..., None] * self._motion,
+            lean=lumps.mass[:, None, None] * np.stack([rise, twist, 0 * twist], axis=1),
+            blocks=self.beam.blocks,
+        )
 
     def weight_stiffness(self, gravity: float) -> Floats:
-        points, masses = self.point_masses()
-        return gravity * np.tensordot(
-            self.displacement(points) * masses[:, None, None], self.slope(points), ([0, 1], [0, 1])
-        )
+        return gravity * np.tensordot(self._motion[:, :3], self.mass_model().lean, ([0, 1], [0, 1]))

@@ -5,6 +5,7 @@ import os
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache, partial
 from importlib.metadata import version
 from threading import Lock
 from typing import Any
@@ -14,7 +15,8 @@ import distributed
 from megafloat.backends.cuda import visible_devices
 from megafloat.backends.host import free_host_memory, usable_cores
 from megafloat.errors import InputError, SolverError
-from megafloat.study.sweep import Problem, Record, Sweep
+from megafloat.study.records import Record
+from megafloat.study.sweep import Keep, Problem, Sweep
 
 _CONNECT_SECONDS = 20
 _LOOPBACK = "127.0.0.1"
@@ -33,7 +35,7 @@ class _Resident(distributed.WorkerPlugin):
         self._lock = Lock()
         self._sweep: Sweep | None = None
 
-    def solve(self, omega: float) -> tuple[Record, list[str]]:
+    def solve(self, omega: float, headings: Sequence[float]) -> tuple[Record, list[str]]:
         """The results, and anything that this worker has to say."""
         with self._lock:
             said: list[str] = []
@@ -44,12 +46,12 @@ class _Resident(distributed.WorkerPlugin):
                     )
                 self._sweep = Sweep(self._problem, said.append, self._threads, self._memory)
             with self._sweep.method.backend.shared_between(1):
-                return self._sweep.solve(omega), said
+                return self._sweep.solve(omega, headings), said
 
 
-def _solve(name: str, omega: float) -> tuple[Record, list[str]]:
+def _solve(name: str, omega: float, headings: Sequence[float]) -> tuple[Record, list[str]]:
     resident: Any = distributed.get_worker().plugins[name]
-    return resident.solve(omega)
+    return resident.solve(omega, headings)
 
 
 def worker_specs(count: int, devices: Sequence[str]) -> dict[int, dict[str, Any]]:
@@ -86,13 +88,11 @@ def local_cluster(count: int, backend: str) -> Iterator[str]:
             del os.environ[key]
 
 
-def run_on_cluster(
-    address: str,
-    problem: Problem,
-    keep: Callable[[float, Record], None],
-    say: Callable[[str], None],
-) -> None:
-    """Results come back to this process, so the workers need no shared disk."""
+@contextmanager
+def on_cluster(
+    address: str, problem: Problem, say: Callable[[str], None]
+) -> Iterator[Callable[[Sequence[float], Sequence[float], Keep], None]]:
+    """Gives a function like `Sweep.run`. Results come back to this process, so the workers need no shared disk."""
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -103,7 +103,7 @@ def run_on_cluster(
     with client, client.as_current():
         try:
             _register(client, resident)
-            _deal(client, resident.name, list(problem.frequencies), keep, say)
+            yield partial(_deal, client, resident.name, cache(say))
         except distributed.KilledWorker:
             raise SolverError(
                 "One frequency killed several workers. Give them more memory; finished ones are kept."
@@ -127,21 +127,20 @@ def _register(client: distributed.Client, resident: _Resident) -> None:
 def _deal(
     client: distributed.Client,
     name: str,
-    waiting: list[float],
-    keep: Callable[[float, Record], None],
-    say: Callable[[str], None],
+    say_once: Callable[[str], None],
+    frequencies: Sequence[float],
+    headings: Sequence[float],
+    keep: Keep,
 ) -> None:
     """Keep as many tasks out as there are workers. Dask would give each worker one for every thread."""
     running: dict[distributed.Future, float] = {}
-    known, heard = -1, set()
+    waiting = list(frequencies)
     while waiting or running:
         workers = len(client.nthreads())
-        if workers != known:
-            say(f"{workers} worker{'s' * (workers > 1)}" if workers else "Waiting for workers")
-            known = workers
+        say_once(f"{workers} worker{'s' * (workers > 1)}" if workers else "Waiting for workers")
         while waiting and len(running) < max(workers, 1):
             omega = waiting.pop()
-            running[client.submit(_solve, name, omega, pure=False)] = omega
+            running[client.submit(_solve, name, omega, headings, pure=False)] = omega
         with suppress(TimeoutError):
             distributed.wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
         for future in sorted((f for f in running if f.done()), key=lambda f: f.status != "finished"):
@@ -150,7 +149,5 @@ def _deal(
             except TimeoutError:  # its worker died with the result, and Dask is solving it again
                 continue
             for line in said:
-                if line not in heard:
-                    say(line)
-            heard.update(said)
+                say_once(line)
             keep(running.pop(future), record)

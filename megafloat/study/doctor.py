@@ -14,7 +14,8 @@ from megafloat.backends.reference import ReferenceBackend
 from megafloat.errors import InputError
 from megafloat.linalg.plan import Job, choose_plan
 from megafloat.linalg.solver import Solver
-from megafloat.mesh.box import Cushion, mesh_box
+from megafloat.mesh.box import Box, mesh_box
+from megafloat.mesh.cushions import Cushion
 from megafloat.mesh.sector import find_sector
 
 BACKENDS = ("auto", "cpu", "cuda", "reference")

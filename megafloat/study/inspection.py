@@ -11,15 +11,17 @@ from pydantic import ValidationError
 from megafloat import examples
 from megafloat.design.cautions import floater_warnings
 from megafloat.errors import InputError
+from megafloat.hydro.air import compressibility_factor
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.potentials import plan_potentials
 from megafloat.mesh.hull import Hull
 from megafloat.mesh.readers import MAX_MESH_BYTES
 from megafloat.study.case import Case, load_case
 from megafloat.study.doctor import select_backend
+from megafloat.study.hulls import build_hulls
 from megafloat.study.memory import parse_size, solver_budget
 from megafloat.study.messages import schema_message
-from megafloat.study.model import build_floater, build_hulls
+from megafloat.study.model import build_floater, wanted_of
 from megafloat.study.progress import duration
 from megafloat.study.runner import room_for_results
 from megafloat.study.schema.case import CaseTables
@@ -51,6 +53,7 @@ def inspect(path: Path, memory: str | None, mesh_keys: dict[str, Any]) -> tuple[
     case = load_case(path) if is_case else _case_round(path, mesh_keys)
     limit = parse_size(memory) if memory else None
     floater = build_floater(case, build_hulls(case), limit)
+    wanted_of(case, floater)
     hull, heights = floater.hull, floater.metacentric_heights.tolist()
     # A bare mesh has no mass of its own to be warned about.
     judged = floater if is_case else replace(floater, bodies=(replace(floater.bodies[0], fixed=True),))
@@ -74,6 +77,7 @@ def inspect(path: Path, memory: str | None, mesh_keys: dict[str, Any]) -> tuple[
         "wetted_area": hull.wetted_area,
         "size": np.ptp(hull.panels.bounds, axis=0).tolist(),
         "chambers": len(hull.chambers),
+        "compressibility_factors": [compressibility_factor(each, floater.air, floater.water) for each in hull.chambers],
         "modes": floater.names,
         "bodies": bodies,
         "hydrostatic_stiffness": floater.hydrostatic_stiffness.tolist(),
@@ -126,6 +130,10 @@ def as_text(findings: dict[str, Any]) -> str:
             ("Centre of mass", f"{numbers(body['centre_of_mass'])} m"),
             ("GM transverse, longitudinal", f"{numbers(body['metacentric_heights'])} m"),
         ]
+    if factors := findings["compressibility_factors"]:
+        rows.append(
+            ("Compressibility factor", numbers(sorted({round(min(factors), 5), round(max(factors), 5)}), " to "))
+        )
     count = estimate["frequencies"]
     work = f"{duration(estimate['seconds'])} and {estimate['memory'] / 1e9:.2g} GB for {count} frequenc{'y' if count == 1 else 'ies'}"
     rows.append(("Estimate", f"{work}: {estimate['solver']}, on {estimate['backend']}"))

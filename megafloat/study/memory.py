@@ -5,6 +5,7 @@ import re
 import psutil
 
 from megafloat.backends.base import Backend
+from megafloat.backends.host import free_host_memory
 from megafloat.errors import InputError
 
 _UNITS = {"k": 1, "m": 2, "g": 3, "t": 4}
@@ -18,6 +19,11 @@ def parse_size(size: str | int) -> int:
     if not match:
         raise InputError(f"--memory: cannot read {size!r}. Give a size with its unit, such as 8GB or 500MB.")
     return int(float(match[1]) * (1024 if match[3] else 1000) ** _UNITS[match[2]])
+
+
+def room(limit: int | None) -> int:
+    """The main memory that this process may take."""
+    return free_host_memory() if limit is None else min(free_host_memory(), limit)
 
 
 def solver_budget(backend: Backend, limit: int | None, reserved: int = 0) -> int:

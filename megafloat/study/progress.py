@@ -46,6 +46,7 @@ class Progress:
         self._start = time.monotonic()
         with self._bar:
             yield
+        self._bar.remove_task(self._task)
 
     def advance(self) -> None:
         with self._lock:

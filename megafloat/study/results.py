@@ -10,12 +10,16 @@ import numpy as np
 import xarray as xr
 
 from megafloat.arrays import Floats
+from megafloat.design.von_mises import deviators, in_regular_waves
 from megafloat.errors import InputError
+from megafloat.hydro.coupling import coupled_stiffness
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.sections import SECTION_LOADS
-from megafloat.structure.girder import Girder
+from megafloat.structure.nodal import NodalStructure
 from megafloat.study.case import Case
-from megafloat.study.sweep import Record
+from megafloat.study.particulars import particulars
+from megafloat.study.records import COUPLED, MATRIX, RECORDED, Record
+from megafloat.study.schema.output import OutputTable
 
 FORMAT_VERSION = 1
 CONVENTIONS = (
@@ -25,44 +29,52 @@ CONVENTIONS = (
     "centre): tension and hogging are positive."
 )
 
-_MATRIX = ("influenced_dof", "radiating_dof")
-_RECORDED = {
-    "added_mass": (_MATRIX, "kg, kg m or kg m2"),
-    "radiation_damping": (_MATRIX, "kg/s, kg m/s or kg m2/s"),
-    "excitation_force": (("wave_direction", "influenced_dof"), "N/m or N m/m"),
-    "RAO": (("wave_direction", "radiating_dof"), "m/m or rad/m"),
-    "cushion_pressure": (("wave_direction", "cushion"), "Pa/m"),
-    "absorbed_power": (("wave_direction", "cushion"), "W/m2"),
-    "drift_force": (("wave_direction", "influenced_dof"), "N/m2 or N m/m2"),
-    "power_from_waves": (("wave_direction",), "W/m2"),
-    "joint_load": (("wave_direction", "joint", "component"), "N/m or N m/m"),
-    **{name: (("wave_direction", "x"), "N/m" if name.endswith("force") else "N m/m") for name in SECTION_LOADS},
-    **dict.fromkeys(("solver_residual", "solver_steps", "solver_method", "backend", "lid"), ((), "1")),
-}
 
-
-def result_bytes(floater: Floater, frequencies: int, headings: int) -> int:
+def result_bytes(case: Case, floater: Floater, frequencies: int, headings: int) -> int:
+    output, structure, hull = case.tables.output, floater.bodies[0].structure, floater.hull
     modes, stations = len(floater.names), len(floater.sections.strips.stations) if floater.sections else 0
-    return 16 * frequencies * (modes**2 + headings * (2 * modes + 7 * stations + len(floater.hull.chambers)))
+    fields = len(field_plan(output)) + output.panel_pressures * len(hull.panels)
+    stresses = len(structure.stresses.points) if isinstance(structure, NodalStructure) and structure.stresses else 0
+    by_heading = 2 * modes + 7 * stations + len(hull.chambers) + fields / 2 + output.stresses * stresses / 4
+    coupled = output.coupling_matrices * (modes + int(hull.is_cushion.sum())) ** 2
+    return int(16 * frequencies * (modes**2 + coupled + (headings + len(output.forced)) * by_heading))
+
+
+def field_plan(output: OutputTable) -> Floats:
+    """The probes, and then the grid row by row."""
+    field = output.wave_field
+    grid = np.stack(np.meshgrid(field.lines(field.x), field.lines(field.y)), axis=-1) if field else ()
+    return np.vstack([np.reshape(output.wave_probes, (-1, 2)), np.reshape(grid, (-1, 2))])
+
+
+def _stacked(records: Mapping[float, Record], name: str) -> np.ndarray | None:
+    """A limit of frequency lacks most responses. They are 0 at ω = ∞, and NaN at ω = 0."""
+    sample = next((record[name] for record in records.values() if name in record), None)
+    if sample is None or not sample.size:
+        return None
+    return np.array(
+        [r[name] if name in r else np.full_like(sample, 0 if omega else np.nan) for omega, r in records.items()]
+    )
 
 
 def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr.Dataset:
-    hull, structure, water = floater.hull, floater.bodies[0].structure, floater.water
-    omega = np.array(sorted(records))
+    """``records`` must be in rising order, and all have the same headings."""
+    hull, water, tables = floater.hull, floater.water, case.tables
+    omega, headings = np.array(list(records)), next(iter(records.values()))["headings"]
     wavenumber = np.array([water.wavenumber(value) for value in omega])
     results = xr.Dataset(
         {
-            name: (("omega", *dims), np.array([records[value][name] for value in omega]), {"units": units})
-            for name, (dims, units) in _RECORDED.items()
-            if name in records[omega[0]] and records[omega[0]][name].size
+            name: (("omega", *dims), values, {"units": units})
+            for name, (dims, units) in RECORDED.items()
+            if (values := _stacked(records, name)) is not None
         },
         coords={
             "omega": ("omega", omega, {"units": "rad/s"}),
             "period": ("omega", _cycle(omega), {"units": "s"}),
             "wavenumber": ("omega", wavenumber, {"units": "rad/m"}),
             "wavelength": ("omega", _cycle(wavenumber), {"units": "m"}),
-            "wave_direction": ("wave_direction", np.radians(case.tables.waves.headings), {"units": "rad"}),
-            **dict.fromkeys(_MATRIX, floater.names),
+            "wave_direction": ("wave_direction", np.radians(headings), {"units": "rad"}),
+            **dict.fromkeys(MATRIX, floater.names),
             "space_coordinate": ["x", "y", "z"],
             **{"rho": water.density, "g": water.gravity, "water_depth": water.depth, "forward_speed": 0.0},
         },
@@ -77,26 +89,26 @@ def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr
             "wetted_area": hull.wetted_area,
             "mass": sum(body.structure.mass for body in floater.bodies),
         },
-    ).assign(
-        hydrostatic_stiffness=(_MATRIX, floater.hydrostatic_stiffness),
-        inertia_matrix=(_MATRIX, floater.inertia),
-        structural_stiffness=(_MATRIX, floater.stiffness),
-        structural_damping=(_MATRIX, floater.damping),
-        panel_corners=(("panel", "corner", "space_coordinate"), hull.panels.corners),
-        panel_is_cushion=("panel", hull.is_cushion),
-    )
-    results.update(_particulars(floater))
-    if floater.joints:
-        kinds = (("hinge", case.tables.hinges), ("mooring", case.tables.moorings))
-        joints = [f"{kind} {k}" for kind, tables in kinds for k in range(1, len(tables) + 1)]
-        results = results.assign_coords(joint=joints, component=["Fx", "Fy", "Fz", "Mx", "My", "Mz"])
-    if hull.chambers:
-        bounds = hull.chamber_limits
-        results = results.assign_coords(cushion=np.arange(len(bounds)))
-        results = results.assign(
-            cushion_x=(("cushion", "limit"), bounds[:, 0]), cushion_y=(("cushion", "limit"), bounds[:, 1])
-        )
-    return _with_girder(results, structure) if isinstance(structure, Girder) else results
+    ).merge(particulars(floater))
+    kinds = (("hinge", tables.hinges), ("mooring", tables.moorings))
+    labels = {
+        "joint": [f"{kind} {k}" for kind, joints in kinds for k in range(1, len(joints) + 1)],
+        "component": ["Fx", "Fy", "Fz", "Mx", "My", "Mz"],
+        "section_load": list(SECTION_LOADS),
+        "forced_dof": list(tables.output.forced),
+    }
+    if "coupled_added_mass" in results:
+        labels |= {dim: [*floater.names, *(f"Panel {k}" for k in np.flatnonzero(hull.is_cushion))] for dim in COUPLED}
+        results["coupled_stiffness"] = COUPLED, coupled_stiffness(floater)
+    results = results.assign_coords({dim: names for dim, names in labels.items() if dim in results.dims})
+    if "vertical_mode_shape" in results:
+        deflection = results.RAO.values @ results.vertical_mode_shape.values.T
+        results["vertical_displacement"] = ("omega", "wave_direction", "x"), deflection, {"units": "m/m"}
+    if "modal_stress" in results and tables.output.stresses:
+        modal = deviators(results.modal_stress.values)
+        stresses = np.array([in_regular_waves(modal, motions) for motions in results.RAO.values])
+        results["von_mises_stress"] = ("omega", "wave_direction", "stress_point"), stresses, {"units": "Pa/m"}
+    return _with_wave_field(results, tables.output)
 
 
 def _cycle(angular: Floats) -> Floats:
@@ -104,34 +116,20 @@ def _cycle(angular: Floats) -> Floats:
         return 2 * np.pi / angular
 
 
-def _particulars(floater: Floater) -> dict[str, xr.DataArray]:
-    """With [[bodies]] each has a ``body`` dimension."""
-    bodies, heights = floater.bodies, floater.metacentric_heights
-    values = {
-        "center_of_mass": [body.structure.centre for body in bodies],
-        "rotation_center": [body.structure.rotation_centre for body in bodies],
-        "center_of_buoyancy": [body.hull.buoyancy_centre for body in bodies],
-        "transversal_metacentric_height": list(heights[:, 0]),
-        "longitudinal_metacentric_height": list(heights[:, 1]),
-    }
-    names = {"body": [body.name for body in bodies]}
-    arrays = {
-        key: xr.DataArray(each, names, ("body", "space_coordinate")[: np.ndim(each)]) for key, each in values.items()
-    }
-    return arrays if bodies[0].name else {key: array.squeeze("body", drop=True) for key, array in arrays.items()}
-
-
-def _with_girder(results: xr.Dataset, girder: Girder) -> xr.Dataset:
-    section = girder.section
-    shapes = girder.displacement(np.outer(girder.stations, [1, 0, 0]))[:, 2]
-    return results.assign_coords(x=("x", girder.stations, {"units": "m"})).assign(
-        dry_frequency=("radiating_dof", girder.frequencies, {"units": "rad/s"}),
-        vertical_displacement=(("omega", "wave_direction", "x"), results.RAO.values @ shapes.T, {"units": "m/m"}),
-        deck_section_modulus=((), section.iy / (section.deck - section.neutral_axis), {"units": "m3"}),
-        bottom_section_modulus=((), section.iy / (section.neutral_axis - section.keel), {"units": "m3"}),
-        side_section_modulus=((), section.iz / (girder.breadth / 2), {"units": "m3"}),
-        section_area=((), section.area, {"units": "m2"}),
-    )
+def _with_wave_field(results: xr.Dataset, output: OutputTable) -> xr.Dataset:
+    """The elevations at `field_plan` become those at the probes and those on the grid."""
+    probes, field = len(output.wave_probes), output.wave_field
+    for prefix in (prefix for prefix in ("", "forced_") if f"{prefix}elevation" in results):
+        heights = results[f"{prefix}elevation"]
+        results = results.drop_vars(f"{prefix}elevation")
+        if probes:
+            results[f"{prefix}probe_elevation"] = heights[..., :probes].rename(field_point="probe")
+            results["probe_position"] = ("probe", "plan_coordinate"), np.array(output.wave_probes), {"units": "m"}
+        if field:
+            results = results.assign_coords(field_x=field.lines(field.x), field_y=field.lines(field.y))
+            grid = heights.values[..., probes:].reshape(*heights.shape[:2], -1, len(results.field_x))
+            results[f"{prefix}wave_elevation"] = (*heights.dims[:2], "field_y", "field_x"), grid, heights.attrs
+    return results
 
 
 def warnings_of(results: xr.Dataset) -> list[str]:

@@ -1,9 +1,7 @@
 """Take a case to its results."""
 
 import json
-from collections.abc import Callable
-from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,7 +9,6 @@ import numpy as np
 import xarray as xr
 
 from megafloat.backends.cuda import CudaBackend
-from megafloat.backends.host import free_host_memory
 from megafloat.design.assessment import with_storms
 from megafloat.design.cautions import floater_warnings, result_warnings, storm_warnings
 from megafloat.errors import InputError
@@ -20,11 +17,15 @@ from megafloat.mesh.hull import Hull
 from megafloat.sea.spectra import PiersonMoskowitz
 from megafloat.study.case import Case
 from megafloat.study.doctor import check_name
-from megafloat.study.model import build_floater, build_hulls
+from megafloat.study.hulls import build_hulls
+from megafloat.study.memory import room
+from megafloat.study.model import build_floater, wanted_of
+from megafloat.study.natural import wet_modes
 from megafloat.study.progress import Progress
 from megafloat.study.results import collect, result_bytes
+from megafloat.study.solutions import Solutions
 from megafloat.study.store import Store, fingerprint
-from megafloat.study.sweep import Problem, Record, Sweep
+from megafloat.study.sweep import Problem
 
 MAX_WORKERS = 512
 
@@ -56,36 +57,27 @@ class Options:
 
 def solve_case(case: Case, options: Options, progress: Progress) -> xr.Dataset:
     tables = case.tables
-    frequencies, headings = tables.frequencies, np.radians(tables.waves.headings)
+    frequencies, headings = tables.frequencies, tables.waves.headings
     if options.backend == "cuda" and not options.scheduler:
         CudaBackend()  # without a GPU, stop before any work
     floater = build_floater(case, build_hulls(case), options.memory)
     progress.say(f"{case.title}: {describe(floater.hull)}")
+    reserved = room_for_results(case, floater, options.memory)
+    problem = Problem(
+        floater, frequencies, wanted_of(case, floater), tables.solver, options.backend, options.memory, reserved
+    )
     key = fingerprint(case, floater)
     precision = "double" if options.backend == "reference" else "single"
     store = Store(options.output, key, precision, options.overwrite) if options.output else None
-    reserved = room_for_results(case, floater, options.memory)
 
-    records = {omega: record for omega in frequencies if store and (record := store.load(omega))}
-    pending = [omega for omega in frequencies if omega not in records]
-    if store and records:
-        progress.say(f"Going on from {len(records)} stored frequencies; the results in {store.folder} will be replaced")
-
-    def keep(omega: float, record: Record) -> None:
-        if store:
-            store.save(omega, record)
-        records[omega] = record
-        progress.advance()
-
-    if pending:
-        problem = Problem(
-            floater, headings, pending, tables.output.drift, tables.solver, options.backend, options.memory, reserved
-        )
-        with progress.counting(len(pending)):
-            _sweep(problem, options, keep, progress)
-
-    results = collect(case, floater, records).assign_attrs(fingerprint=key)
-    warnings = [*case.notes, *floater_warnings(floater, np.array(frequencies)), *result_warnings(results)]
+    warnings = [*case.notes, *floater_warnings(floater, np.array(frequencies))]
+    cluster = options.scheduler or (options.workers and min(options.workers, len(frequencies)))
+    with Solutions(problem, store, cluster, progress) as solutions:
+        results = collect(case, floater, solutions.at(frequencies, headings)).assign_attrs(fingerprint=key)
+        if tables.output.wet_modes:
+            modes, doubts = wet_modes(floater, solutions, frequencies, headings[0])
+            results, warnings = results.merge(modes), warnings + doubts
+    warnings += result_warnings(results)
     if tables.storms:
         states = [PiersonMoskowitz(state.hs, state.tz) for state in tables.storms.states]
         results = with_storms(results, states, tables.storms.waves)
@@ -100,27 +92,15 @@ def describe(hull: Hull) -> str:
     return f"{size} m, displacing {hull.volume:.4g} m³, in {len(hull.panels):,} panels"
 
 
-def _sweep(problem: Problem, options: Options, keep: Callable[[float, Record], None], progress: Progress) -> None:
-    if not options.on_cluster:
-        Sweep(problem, progress.say).run(keep)
-        return
-    from megafloat.study.cluster import local_cluster, run_on_cluster
-
-    workers = options.workers and min(options.workers, len(problem.frequencies))
-    with local_cluster(workers, options.backend) if workers else nullcontext(str(options.scheduler)) as address:
-        run_on_cluster(address, replace(problem, reserved=0), keep, progress.say)
-
-
 def room_for_results(case: Case, floater: Floater, limit: int | None) -> int:
     """The bytes of the results. Three copies of them exist while the file is written."""
     waves, storms = case.tables.waves, case.tables.storms
     size = result_bytes(
-        floater, len(case.tables.frequencies) + len(storms.states if storms else ()), len(waves.headings)
+        case, floater, len(case.tables.frequencies) + len(storms.states if storms else ()), len(waves.headings)
     )
-    room = min(free_host_memory(), np.inf if limit is None else limit)
-    if 3 * size > room:
+    if 3 * size > room(limit):
         raise InputError(
             f"{case.path}: waves: the results would take {3 * size / 1e9:.2g} GB of memory, and there is "
-            f"{room / 1e9:.2g} GB. Use fewer frequencies, headings or modes, or raise --memory."
+            f"{room(limit) / 1e9:.2g} GB. Use fewer frequencies, headings, modes or outputs, or raise --memory."
         )
     return size

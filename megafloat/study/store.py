@@ -17,9 +17,10 @@ import numpy as np
 from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
 from megafloat.structure.custom import FlexibleBody
+from megafloat.structure.nodal import NodalStructure
 from megafloat.study.case import Case
+from megafloat.study.records import Record
 from megafloat.study.results import open_results
-from megafloat.study.sweep import Record
 
 OUTPUTS = ("results.nc", "summary.json", "report.html")
 
@@ -27,9 +28,9 @@ OUTPUTS = ("results.nc", "summary.json", "report.html")
 def fingerprint(case: Case, floater: Floater) -> str:
     """A hash of everything that the results at one frequency depend on, the contents of other files included."""
     tables = case.tables.model_dump(exclude={"title", "storms", "check", "waves"})
-    digest = hashlib.sha256(
-        json.dumps([version("megafloat"), tables, case.tables.waves.headings], sort_keys=True).encode()
-    )
+    for key in ("wet_modes", "stresses"):
+        del tables["output"][key]
+    digest = hashlib.sha256(json.dumps([version("megafloat"), tables], sort_keys=True).encode())
     arrays = [floater.hull.panels.corners, floater.hull.lid.corners]
     arrays += [
         body.structure.displacement(body.hull.panels.centroid)
@@ -38,6 +39,12 @@ def fingerprint(case: Case, floater: Floater) -> str:
     ]
     for array in arrays:
         digest.update((np.round(array / np.abs(array).max(initial=1e-300), 10) + 0.0).tobytes())
+    # An eigen-solver gives other last digits on another machine, but may also turn modes that share a frequency.
+    if isinstance(structure := floater.bodies[0].structure, NodalStructure):
+        shapes = structure.displacement(floater.hull.panels.centroid[:: 1 + len(floater.hull.panels) // 50])[..., 6:]
+        sums = np.tensordot(np.random.default_rng(0).normal(size=shapes.shape[:2]), shapes)
+        numbers = (*structure.frequencies, *structure.inertia.diagonal(), *np.round(sums, 2) + 0.0)
+        digest.update(" ".join(f"{number:.5g}" for number in numbers).encode())
     return digest.hexdigest()
 
 

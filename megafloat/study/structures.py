@@ -8,29 +8,44 @@ from megafloat.errors import InputError
 from megafloat.mesh.hull import Hull
 from megafloat.sea.water import Water
 from megafloat.structure.base import Structure
-from megafloat.structure.beam import Section
 from megafloat.structure.custom import FlexibleBody, Mode
-from megafloat.structure.girder import Girder
+from megafloat.structure.masses import Distribution
+from megafloat.structure.nodal import NodalStructure
 from megafloat.structure.rigid import RigidBody
 from megafloat.structure.shapes import Formulae, Shape, Tabulated
 from megafloat.study.case import Case
-from megafloat.study.schema.bodies import BeamTable, BodyTable, MassTable, ModeTable
+from megafloat.study.finite_elements import build_shell, imported_modes
+from megafloat.study.girders import build_girder
+from megafloat.study.hulls import box_of, cushions_of
+from megafloat.study.schema.bodies import BodyTable, MassTable, ModeTable
 from megafloat.study.tables import Column, read_columns
 from megafloat.text import beside
 
 MAX_SCATTERED_ROWS = 3000
 
 
-def build_structure(case: Case, body: BodyTable, hull: Hull, water: Water) -> Structure:
-    if case.tables.beam:
-        return _girder(case.tables.beam, hull, water)
-    mass = body.mass or MassTable()
-    rigid = _rigid(mass, hull, water)
-    modes = [
-        Mode(table.name, _shape(case, table, hull), table.mass, table.stiffness or 0, table.frequency, table.damping)
-        for table in body.modes
-    ]
-    structure: Structure = FlexibleBody(rigid, modes, np.ptp(hull.panels.bounds, axis=0).max()) if modes else rigid
+def build_structure(case: Case, body: BodyTable, hull: Hull, water: Water) -> tuple[Structure, list[str]]:
+    """With notes on what was read."""
+    tables, mass, notes = case.tables, body.mass or MassTable(), list[str]()
+    if tables.beam:
+        return build_girder(tables.beam, hull, water), notes
+    if tables.shell:
+        return build_shell(tables.shell, box_of(case, body), cushions_of(body), hull, water), notes
+    structure: Structure
+    if tables.fe:
+        elastic, model, notes = imported_modes(case.path, tables.fe, hull)
+        structure = NodalStructure(_rigid(mass, hull, water, model), elastic, tables.fe.damping)
+        if mass.inertia_matrix or mass.stiffness_matrix or mass.damping_matrix:
+            raise InputError("mass: its matrices cannot stand beside [fe]. Use mass.radii and [[moorings]].")
+    elif body.modes:
+        modes = [
+            Mode(t.name, _shape(case, t, hull), t.mass, t.stiffness or 0, t.frequency, t.damping) for t in body.modes
+        ]
+        structure = FlexibleBody(_rigid(mass, hull, water), modes, np.ptp(hull.panels.bounds, axis=0).max())
+    else:
+        structure = rigid = _rigid(mass, hull, water)
+        if mass.radii and not (rigid.distribution or tables.bodies or mass.fixed or mass.inertia_matrix):
+            rigid.distribution = _parabola(rigid, hull, water)
     if mass.inertia_matrix:
         structure.inertia = np.array(mass.inertia_matrix)
     if mass.stiffness_matrix:
@@ -40,7 +55,7 @@ def build_structure(case: Case, body: BodyTable, hull: Hull, water: Water) -> St
     for name, inertia in zip(structure.names, structure.inertia.diagonal(), strict=True):
         if not inertia > 0:
             raise InputError(f"mode {name}: it moves no mass. Check its shape, or give it a mass.")
-    return structure
+    return structure, notes
 
 
 def _shape(case: Case, table: ModeTable, hull: Hull) -> Shape:
@@ -81,44 +96,41 @@ def _tabulated(path: Path, table: ModeTable, hull: Hull) -> Tabulated:
     return shape
 
 
-def _rigid(table: MassTable, hull: Hull, water: Water) -> RigidBody:
-    """What is not given is that of a solid box of the hull's size, floating level with its centre in the waterplane."""
-    centre = np.array(table.centre) if table.centre else hull.buoyancy_centre * [1, 1, 0]
+def _rigid(table: MassTable, hull: Hull, water: Water, model: RigidBody | None = None) -> RigidBody:
+    """What is not given is the model's; or else that of a solid box of the hull's size, centred in the waterplane."""
     squares = (np.ptp(hull.panels.bounds, axis=0) * [1, 1, 2]) ** 2 / 12
-    radii = np.array(table.radii) if table.radii else np.sqrt(squares.sum() - squares)
-    rotation_centre = np.array(table.rotation_centre) if table.rotation_centre else centre
-    return RigidBody(table.mass or water.density * hull.volume, centre, radii, rotation_centre)
+    mass, centre, line = water.density * hull.volume, hull.buoyancy_centre * [1, 1, 0], None
+    if table.distribution:
+        line, mass = _distribution(table, hull)
+        centre[0], squares[0] = line.centre, line.radius**2
+    if model:
+        mass, centre = model.mass, model.centre
+    centre = np.array(table.centre) if table.centre else centre
+    radii = np.array(table.radii) if table.radii else model.radii if model else np.sqrt(squares.sum() - squares)
+    body = RigidBody(table.mass or mass, centre, radii, np.array(table.rotation_centre or centre), line)
+    if model and not table.radii:
+        body.inertia[3:, 3:] += body.mass / model.mass * (model.inertia - np.diag(model.inertia.diagonal()))[3:, 3:]
+    return body
 
 
-def _girder(table: BeamTable, hull: Hull, water: Water) -> Girder:
-    (stern, starboard, keel), (bow, port, _) = hull.panels.bounds
-
-    if abs(port + starboard) > 1e-3 * (port - starboard):
+def _distribution(table: MassTable, hull: Hull) -> tuple[Distribution, float]:
+    rows, (stern, bow) = np.array(table.distribution), hull.panels.bounds[:, 0]
+    line = Distribution.tabulated((min(stern, rows[0, 0]), max(bow, rows[-1, 0])), rows)
+    total = float(np.trapezoid(rows[:, 1], rows[:, 0]))
+    if table.centre and abs(table.centre[0] - line.centre) > 1e-3 * (bow - stern):
+        raise InputError(f"mass.centre: the distribution has its centre at x = {line.centre:.5g} m. Make them agree.")
+    if table.radii and min(table.radii[1:]) < 0.95 * line.radius:
         raise InputError(
-            "beam: the girder lies along y = 0, but the hull is not centred there. Move it with hull.offset."
+            f"mass.radii: the distribution alone gives {line.radius:.4g} m in pitch and yaw. Make them agree."
         )
+    return line, total
 
-    def height(above_keel: float | None) -> float:
-        return keel + (table.neutral_axis if above_keel is None else above_keel)
 
-    radius_y, radius_z = table.radii or np.sqrt([table.iy / table.area, table.iz / table.area])
-    section = Section(
-        youngs_modulus=table.youngs_modulus,
-        shear_modulus=table.youngs_modulus / (2 * (1 + table.poisson_ratio)),
-        area=table.area,
-        iy=table.iy,
-        iz=table.iz,
-        torsion_constant=table.torsion_constant,
-        warping_constant=table.warping_constant,
-        shear_area_y=table.shear_area_y,
-        shear_area_z=table.shear_area_z,
-        neutral_axis=height(table.neutral_axis),
-        shear_centre=height(table.shear_centre),
-        keel=keel,
-        deck=height(table.depth),
-        mass_per_length=table.mass_per_length or water.density * hull.volume / (bow - stern),
-        mass_centre=height(table.mass_centre),
-        radius_y=radius_y,
-        radius_z=radius_z,
-    )
-    return Girder(section, (stern, bow), port - starboard, table.modes, table.damping)
+def _parabola(body: RigidBody, hull: Hull, water: Water) -> Distribution | None:
+    """For a body that floats level, where a parabola with its pitch radius has mass all along."""
+    stern, bow = hull.panels.bounds[:, 0]
+    level = np.abs(body.centre - hull.buoyancy_centre)[:2].max() < 1e-6 * (bow - stern)
+    if not level or abs(body.mass / (water.density * hull.volume) - 1) > 1e-6:
+        return None
+    line = Distribution.parabolic((stern, bow), body.centre[0], body.radii[1])
+    return line if line.shares.min() >= 0 else None

@@ -7,7 +7,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from megafloat.arrays import Floats
 from megafloat.backends.base import Backend
 from megafloat.backends.host import thread_pool
 from megafloat.errors import SolverError
@@ -15,15 +14,15 @@ from megafloat.hydro.floater import Floater
 from megafloat.hydro.irregular import LID_FROM, bounding_box_resonance, lowest_resonance
 from megafloat.hydro.limits import respond_in_the_limit
 from megafloat.hydro.potentials import Method, PotentialSolver, plan_potentials
-from megafloat.hydro.response import respond
+from megafloat.hydro.response import Wanted, respond
 from megafloat.linalg.plan import Plan
 from megafloat.study.doctor import select_backend
 from megafloat.study.memory import solver_budget
 from megafloat.study.progress import duration
+from megafloat.study.records import Record
 from megafloat.study.schema.case import SolverTable
 
-Record: TypeAlias = dict[str, np.ndarray]
-"""The results of one frequency."""
+Keep: TypeAlias = Callable[[float, Record], None]
 
 _SMALL = 1_000_000_000
 """Solves below so many bytes run one to a thread, which is faster than sharing the threads within each."""
@@ -32,10 +31,9 @@ _SMALL = 1_000_000_000
 @dataclass(frozen=True, eq=False)
 class Problem:
     floater: Floater
-    headings: Floats
-    """In radians."""
     frequencies: Sequence[float]
-    drift: bool
+    """Enough of them to show the range."""
+    wanted: Wanted
     settings: SolverTable
     backend: str
     memory: int | None
@@ -80,7 +78,8 @@ class Sweep:
         self.method = method_of(settings, backend, budget)
         with backend.shared_between(1):
             self.lid_from = self._lid_from()
-        self._solver: tuple[bool, PotentialSolver] | None = None
+        self._solver: tuple[tuple[bool, int], PotentialSolver] | None = None
+        self._announced: set[bool] = set()
 
     def _lid_from(self) -> float:
         """The frequency from which on the lid is used."""
@@ -95,42 +94,47 @@ class Sweep:
     def needs_lid(self, omega: float) -> bool:
         return 0 < omega < np.inf and omega >= self.lid_from
 
-    def solver(self, omega: float) -> PotentialSolver:
+    def solver(self, omega: float, headings: int) -> PotentialSolver:
         """Only the latest is kept, so take the frequencies in order."""
-        with_lid = self.needs_lid(omega)
-        if self._solver is None or self._solver[0] != with_lid:
+        key, problem = (self.needs_lid(omega), headings), self.problem
+        if self._solver is None or self._solver[0] != key:
             self._solver = None
-            floater, headings = self.problem.floater, len(self.problem.headings)
-            plan, job = plan_potentials(
-                floater, with_lid, headings, self.method, typical_frequency(self.problem.frequencies)
-            )
-            self._solver = with_lid, PotentialSolver(floater, plan, job, self.method.per_panel)
+            plan, job = plan_potentials(problem.floater, *key, self.method, typical_frequency(problem.frequencies))
+            self._solver = key, PotentialSolver(problem.floater, plan, job, self.method.per_panel)
         return self._solver[1]
 
-    def solve(self, omega: float) -> Record:
+    def solve(self, omega: float, headings: Sequence[float]) -> Record:
+        """``headings`` are in degrees."""
+        solver, angles = self.solver(omega, len(headings)), np.radians(headings)
         try:
-            record = (respond if 0 < omega < np.inf else respond_in_the_limit)(
-                self.solver(omega), omega, self.problem.headings, self.problem.drift
+            waves = 0 < omega < np.inf
+            record = (
+                respond(solver, omega, angles, self.problem.wanted)
+                if waves
+                else respond_in_the_limit(solver, omega, angles)
             )
         except (SolverError, np.linalg.LinAlgError) as error:
             raise SolverError(f"At {omega:g} rad/s: {error}") from None
-        return record | {"lid": np.array(self.needs_lid(omega)), "backend": np.array(self.method.backend.name)}
+        how = {"lid": self.needs_lid(omega), "backend": self.method.backend.name, "headings": headings}
+        return record | {name: np.array(value) for name, value in how.items()}
 
-    def run(self, keep: Callable[[float, Record], None]) -> None:
+    def run(self, frequencies: Sequence[float], headings: Sequence[float], keep: Keep) -> None:
         """Hand each result to ``keep`` as it is finished. The lid's frequencies, which need most memory, go first."""
         for with_lid in (True, False):
-            group = [omega for omega in self.problem.frequencies if self.needs_lid(omega) == with_lid]
+            group = [omega for omega in frequencies if self.needs_lid(omega) == with_lid]
             if not group:
                 continue
-            plan = self.solver(group[0]).solver.plan
+            plan = self.solver(group[0], len(headings)).solver.plan
             at_once = solves_at_once(plan, self.method, len(group))
-            self._say(
-                f"{len(group)} frequencies {'with' if with_lid else 'without'} a lid: {plan.name}, "
-                f"{plan.sector.classes} × {len(plan.sector):,} unknowns, about {at_once * plan.memory / 1e9:.2g} GB "
-                f"and {duration(len(group) * plan.seconds)}"
-            )
+            if with_lid not in self._announced:
+                self._announced.add(with_lid)
+                self._say(
+                    f"{len(group)} frequencies {'with' if with_lid else 'without'} a lid: {plan.name}, "
+                    f"{plan.sector.classes} × {len(plan.sector):,} unknowns, about {at_once * plan.memory / 1e9:.2g} GB "
+                    f"and {duration(len(group) * plan.seconds)}"
+                )
             with self.method.backend.shared_between(at_once):
-                _in_threads(lambda omega: keep(omega, self.solve(omega)), group, at_once)
+                _in_threads(lambda omega: keep(omega, self.solve(omega, headings)), group, at_once)
 
 
 def solves_at_once(plan: Plan, method: Method, frequencies: int) -> int:

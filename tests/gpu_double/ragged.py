@@ -10,7 +10,8 @@ from megafloat.backends import cuda_source
 from megafloat.backends.base import Kernel
 from megafloat.backends.cuda import CudaBackend
 from megafloat.backends.reference import ReferenceBackend
-from megafloat.mesh.box import Cushion, mesh_box
+from megafloat.mesh.box import Box, mesh_box
+from megafloat.mesh.cushions import Cushion
 from megafloat.mesh.sector import find_sector
 
 

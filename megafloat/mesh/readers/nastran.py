@@ -26,8 +26,9 @@ def _expanded(text: str, path: Path, limit: int, seen: set[Path]) -> str:
     return _INCLUDE.sub(included, text)
 
 
-def _cards(text: str) -> Iterator[list[str]]:
+def deck_cards(text: str, path: Path, limit: int) -> Iterator[list[str]]:
     """Each card's name and fields, from small, large or free fields and their continuations."""
+    text = _expanded(text, path, limit, {path.resolve()})
     card: list[str] = []
     for raw in re.split(r"(?m)^\s*BEGIN\s+BULK.*$", text.upper(), maxsplit=1)[-1].split("\n"):
         line = raw.split("$")[0].expandtabs(8).rstrip()
@@ -47,7 +48,7 @@ def _cards(text: str) -> Iterator[list[str]]:
 
 def tidy_nastran(text: str, path: Path, limit: int) -> str:
     lines = ["BEGIN BULK"]
-    for card in _cards(_expanded(text, path, limit, {path.resolve()})):
+    for card in deck_cards(text, path, limit):
         name, number, system, *values = [*card, *[""] * 7]
         if name in ("GRID", "GRDSET") and system not in ("", "0"):
             raise InputError(f"{name} {number} is in coordinate system {system}. Export the grid in the basic system.")

@@ -79,32 +79,6 @@ class CushionTable(Table):
         return self
 
 
-class BeamTable(Table):
-    youngs_modulus: Positive
-    poisson_ratio: Annotated[Number, Field(gt=-1, le=0.5)] = 0.3
-    mass_per_length: Positive | None = None
-    depth: Length
-    neutral_axis: Length
-    shear_centre: Coordinate | None = None
-    mass_centre: Coordinate | None = None
-    radii: tuple[Length, Length] | None = None
-    area: Positive
-    iy: Positive
-    iz: Positive
-    torsion_constant: Positive
-    warping_constant: NotNegative = 0.0
-    shear_area_y: Positive | None = None
-    shear_area_z: Positive | None = None
-    modes: Annotated[int, Field(strict=True, ge=6, le=MAX_MODES)] = 40
-    damping: Share = 0.0
-
-    @model_validator(mode="after")
-    def _axis_inside(self) -> Self:
-        if self.neutral_axis >= self.depth:
-            raise ValueError("neutral_axis must be less than depth; both are measured up from the keel")
-        return self
-
-
 class MassTable(Table):
     mass: Positive | None = None
     centre: Point | None = None
@@ -115,6 +89,14 @@ class MassTable(Table):
     stiffness_matrix: Matrix | None = None
     damping_matrix: Matrix | None = None
     restoring: Literal["consistent", "wamit"] = "consistent"
+    distribution: Annotated[tuple[tuple[Coordinate, NotNegative], ...], Field(max_length=10_000)] = ()
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        rows = np.reshape(self.distribution, (-1, 2))
+        if len(rows) and (np.any(np.diff(rows[:, 0]) < 0) or not np.trapezoid(rows[:, 1], rows[:, 0]) > 0):
+            raise ValueError("distribution is a list of [x, mass per metre]; give at least two, from stern to bow")
+        return self
 
 
 def _as_text(value: Any) -> Any:

@@ -7,7 +7,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_v
 
 from megafloat.sea.water import Water
 from megafloat.study.schema.bodies import (
-    BeamTable,
     BodyTable,
     CushionTable,
     HingeTable,
@@ -16,6 +15,8 @@ from megafloat.study.schema.bodies import (
     ModeTable,
     MooringTable,
 )
+from megafloat.study.schema.output import OutputTable
+from megafloat.study.schema.structures import BeamTable, FeTable, ShellTable
 from megafloat.study.schema.values import (
     MAX_BODIES,
     MAX_CHAMBERS,
@@ -55,6 +56,7 @@ class WaterTable(Table):
 class AirTable(Table):
     pressure: Positive = 1.0e5
     surface_loss: Share = 0.0
+    panel_damping: Share = 0.0
     acoustic_modes: Literal[0] = 0
 
 
@@ -101,10 +103,6 @@ class CheckTable(Table):
     allowable_stress: Positive
 
 
-class OutputTable(Table):
-    drift: StrictBool = True
-
-
 class SolverTable(Table):
     operator: Literal["auto", "dense", "prismatic", "hierarchical"] = "auto"
     cushions: Literal["condensed", "per-panel"] = "condensed"
@@ -120,6 +118,8 @@ class CaseTables(Table):
     hull: HullTable | None = None
     cushions: Annotated[tuple[CushionTable, ...], Field(max_length=MAX_CHAMBERS)] = ()
     beam: BeamTable | None = None
+    shell: ShellTable | None = None
+    fe: FeTable | None = None
     mass: MassTable | None = None
     modes: Annotated[tuple[ModeTable, ...], Field(max_length=MAX_MODES)] = ()
     bodies: Annotated[tuple[BodyTable, ...], Field(max_length=MAX_BODIES)] = ()
@@ -146,23 +146,38 @@ class CaseTables(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if problem := self._problem_with_bodies() or self._problem_with_joints() or self._problem_with_waves():
-            raise ValueError(problem)
+        for find in (
+            self._problem_with_bodies,
+            self._problem_with_joints,
+            self._problem_with_waves,
+            self._problem_with_output,
+        ):
+            if problem := find():
+                raise ValueError(problem)
         return self
 
     def _problem_with_bodies(self) -> str | None:
         bodies = self.all_bodies
         if not self.bodies and not self.hull:
             return "[hull] is missing; add it"
+        elastic = [key for key in ("beam", "shell", "fe") if getattr(self, key)]
         if self.bodies and (
-            stray := [key for key in ("hull", "cushions", "beam", "mass", "modes") if getattr(self, key)]
+            stray := elastic + [key for key in ("hull", "cushions", "mass", "modes") if getattr(self, key)]
         ):
-            mend = "a girder must be the only body" if stray[0] == "beam" else f"write it as [bodies.{stray[0]}]"
+            mend = "an elastic hull must be the only body" if elastic else f"write it as [bodies.{stray[0]}]"
             return f"[{stray[0]}] cannot stand beside [[bodies]]; {mend}"
-        if self.beam and (self.mass or self.modes):
-            return f"[beam] and [{'mass' if self.mass else 'modes'}] both describe the structure; keep one"
-        if self.check and not (self.beam and self.storms):
-            return "[check] needs stresses, which come from [beam] and [storms]; add those or remove [check]"
+        rivals = elastic + ["mass"] * bool(self.mass and not self.fe) + ["modes"] * bool(self.modes)
+        if elastic and len(rivals) > 1:
+            return f"[{rivals[0]}] and [{rivals[1]}] both describe the structure; keep one"
+        if any(
+            b.mass
+            and b.mass.distribution
+            and (self.bodies or self.fe or b.modes or b.mass.fixed or b.mass.inertia_matrix)
+            for b in bodies
+        ):
+            return "mass.distribution is for a single, free, rigid body with no inertia_matrix; remove it"
+        if self.check and not (elastic and self.storms):
+            return "[check] needs stresses, which come from [beam], [shell] or [fe], and [storms]; add those or remove [check]"
         if len({body.name for body in bodies}) < len(bodies):
             return "bodies: two have the same name; rename one"
         if sum(c.divide[0] * c.divide[1] for body in bodies for c in body.cushions) > MAX_CHAMBERS:
@@ -192,4 +207,18 @@ class CaseTables(Table):
             return "waves: the limit of infinite frequency is not offered with cushions; leave it out"
         if self.storms and not any(0 < omega < np.inf for omega in frequencies):
             return "storms: they need frequencies between 0 and inf; add some to [waves]"
+        return None
+
+    def _problem_with_output(self) -> str | None:
+        per_panel = self.solver.cushions == "per-panel" and any(body.cushions for body in self.all_bodies)
+        for key, asked in (
+            ("air.panel_damping", self.air.panel_damping),
+            ("output.coupling_matrices", self.output.coupling_matrices),
+        ):
+            if asked and not per_panel:
+                return f'{key}: it needs cushions and the per-panel model; set solver.cushions = "per-panel"'
+        if self.output.stresses and not (self.shell or self.fe):
+            return "output.stresses: it is for [shell] and [fe]; remove it"
+        if self.output.wet_modes and sum(0 < omega < np.inf for omega in self.frequencies) < 2:
+            return "output.wet_modes: they are sought between the lowest and highest frequency; give at least two"
         return None

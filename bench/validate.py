@@ -1,0 +1,47 @@
+"""Compute every table of docs/validation.md and write it there. Takes about a quarter of an hour on two cores.
+
+    python bench/validate.py [NAME ...]
+
+With names, only those tables are computed again. MEGAFLOAT_REFERENCE_DATA must name the folder of other people's
+results, and the shell's table needs CalculiX's ccx. The exit status is 1 if a tolerance is missed.
+"""
+
+import re
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+sys.path.insert(0, str(ROOT / "tests"))
+from validation import elastic, others, rigid, runway, shells  # noqa: E402
+from validation.rows import as_markdown  # noqa: E402
+
+TABLES = {
+    "tank": rigid.tank_model,
+    "tank-drafts": rigid.tank_drafts,
+    "structures": rigid.structures,
+    "floaters": others.converged_floaters,
+    "beam": elastic.long_beam,
+    "barge": elastic.segmented_barge,
+    "section": runway.sections,
+    "runway": runway.storm_moments,
+    "wamit": others.wamit,
+    "plate": others.floating_plate,
+    "shell": shells.against_calculix,
+}
+
+
+def main() -> int:
+    page, misses = ROOT / "docs" / "validation.md", 0
+    for name in sys.argv[1:] or TABLES:
+        start, rows = time.monotonic(), list(TABLES[name]())
+        table = as_markdown(rows)
+        misses += sum(row.missed for row in rows)
+        print(f"{name}, in {time.monotonic() - start:.0f} s\n{table}\n", flush=True)
+        before, after = re.split(rf"(?s)<!-- {name} -->.*?<!-- end -->", page.read_text("utf-8"))
+        page.write_text(f"{before}<!-- {name} -->\n{table}\n<!-- end -->{after}", "utf-8")
+    return int(misses > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,50 @@
+"""Chapter 4 of van Kessel (2010): the 3.8 km runway."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from megafloat.structure.thin_section import section_properties
+from validation.rows import Row, example, solve
+
+_TOLERANCES = {180: 0.04, 135: 0.04, 100: 0.06}
+_SWEEP = "{ start = 0.12, stop = 1.2, step = 0.01 }"
+# The example, its draft, the thesis's value in head seas, and the check values, in GN m.
+_HULLS = {
+    "Barge as printed": ("runway-barge", 20.0, 59.4, (59.8, 74.0, 244.0)),
+    "Barge at 4 m": ("runway-barge", 4.0, None, (67.4, 85.9, 182.0)),
+    "One cushion": ("runway-1ac", 20.0, 21.4, (20.7, 25.9, 41.1)),
+    "Ten cushions": ("runway-10ac", 20.0, 28.8, (35.0, 49.8, 32.3)),
+}
+_SECTIONS = {
+    "Barge": [(-80, 0), (80, 0), (80, 65), (-80, 65)],
+    "On cushions": [(-80, 0), (-70, 0), (-70, 40), (70, 40), (70, 0), (80, 0), (80, 65), (-80, 65)],
+}
+_TABLE_4_2 = {
+    "area": (6.75, 7.95),
+    "neutral_axis": (32.5, 41.18),
+    "iy": (5750, 3400),
+    "iz": (22_700, 28_600),
+    "shear_centre": (32.5, 69.99),
+    "torsion_constant": (14_500, 2620),
+    "warping_constant": (2.75e6, 9.97e6),
+    "shear_area_y": (4.56, 4.11),
+    "shear_area_z": (1.31, 1.15),
+}
+
+
+def sections() -> Iterator[Row]:
+    for k, (title, corners) in enumerate(_SECTIONS.items()):
+        ends = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1).astype(float)
+        ours = section_properties(ends, np.full(len(ends), 0.015))
+        for number, (key, printed) in enumerate(_TABLE_4_2.items()):
+            yield Row(title, f"`{key}`", getattr(ours, key), printed[k], None, 0.002 if number < 4 else None)
+
+
+def storm_moments() -> Iterator[Row]:
+    for title, (name, draft, thesis, checks) in _HULLS.items():
+        results = solve(example(name, draft=draft, headings=list(_TOLERANCES), frequencies=_SWEEP))
+        moments = results.max_vertical_bending_moment.max("x").T / 1e9
+        for (heading, tolerance), check, by_storm in zip(_TOLERANCES.items(), checks, moments, strict=True):
+            quantity = f"{heading}°, storm {int(by_storm.idxmax())}"
+            yield Row(title, quantity, float(by_storm.max()), thesis if heading == 180 else None, check, tolerance)

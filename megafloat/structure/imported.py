@@ -1,0 +1,65 @@
+"""Make a structure's modes out of those of a user's finite-element run."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from megafloat.arrays import Floats
+from megafloat.errors import InputError
+from megafloat.structure.mapping import fitted_rotations
+from megafloat.structure.nodal import NodalModes, Stresses
+from megafloat.structure.rigid import RigidBody, cross_matrix, rigid_displacement
+
+_RIGID = 0.02
+"""A mode is rigid if it leaves the best rigid motion by less than this share of its size."""
+
+
+def in_si(modes: NodalModes, length: float, mass: float, offset: Floats) -> NodalModes:
+    """``length`` and ``mass`` are the file's units, in m and kg. Its time is in seconds."""
+    stresses = modes.stresses and Stresses(
+        modes.stresses.points * length + offset, modes.stresses.values * (mass / length)
+    )
+    motion = modes.motion * np.repeat([length, 1], 3)[:, None]
+    nodes = modes.nodes * length + offset
+    return NodalModes(nodes, modes.faces, motion, modes.frequencies, modes.masses * mass * length**2, stresses)
+
+
+def split_rigid(modes: NodalModes) -> tuple[NodalModes, RigidBody | None]:
+    """The elastic modes, lowest first. Where all six rigid ones are there too, their modal masses give the body's inertia."""
+    middle = modes.nodes.mean(axis=0)
+    rigid, shapes = (
+        rigid_displacement(modes.nodes, middle).reshape(-1, 6),
+        modes.motion[:, :3].reshape(-1, len(modes.masses)),
+    )
+    turns = modes.motion[:, 3:].reshape(shapes.shape)
+    if np.linalg.matrix_rank(rigid, rtol=1e-6) < 6:  # a straight beam shows its roll only in its rotations
+        rigid = np.vstack([rigid, np.tile(np.eye(6)[3:], (len(modes.nodes), 1))])
+        shapes = np.vstack([shapes, turns])
+    if not np.all(np.abs(shapes).max(axis=0) > 0):
+        raise InputError(
+            f"its mode {np.abs(shapes).max(axis=0).argmin() + 1} moves no node. Check the output requests."
+        )
+    fits = np.linalg.lstsq(rigid, shapes)[0]
+    is_rigid = np.linalg.norm(shapes - rigid @ fits, axis=0) < _RIGID * np.linalg.norm(shapes, axis=0)
+    if is_rigid.all():
+        raise InputError("it has only rigid-body modes. Ask the program for more modes.")
+    order = np.flatnonzero(~is_rigid)[modes.frequencies[~is_rigid].argsort(kind="stable")]
+    elastic = modes.only(order)
+    if elastic.frequencies[0] <= 1e-5 * elastic.frequencies[-1]:
+        raise InputError(
+            f"its mode {order[0] + 1} is not rigid but has no stiffness. Look for loose parts in the model."
+        )
+    bare = np.flatnonzero(~modes.motion[:, 3:].any(axis=(1, 2)))
+    motion = elastic.motion.copy()
+    motion[bare, 3:] = fitted_rotations(modes.nodes, motion[:, :3], bare)
+    body = _body(fits[:, is_rigid], modes.masses[is_rigid], middle) if is_rigid.sum() == 6 else None
+    return replace(elastic, motion=motion), body
+
+
+def _body(fits: Floats, masses: Floats, middle: Floats) -> RigidBody:
+    """With the rigid modes as columns of C about ``middle``, Cᵀ M C holds their modal masses on its diagonal."""
+    inertia = np.linalg.inv((fits / masses) @ fits.T)
+    arm = inertia[[1, 2, 0], [5, 3, 4]] / inertia[0, 0]
+    shift = np.eye(6)
+    shift[:3, 3:] = cross_matrix(arm)
+    return RigidBody.with_inertia(shift.T @ inertia @ shift, middle + arm)

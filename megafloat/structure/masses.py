@@ -1,0 +1,84 @@
+"""Where a structure's mass lies along the hull, which section loads need."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import roots_legendre
+
+from megafloat.arrays import Floats
+
+STRIPS = 200
+"""The hull is cut into so many strips for section loads."""
+
+
+@dataclass(frozen=True, eq=False)
+class MassModel:
+    stations: Floats
+    neutral_axis: Floats
+    shear_centre: Floats
+    """At each station, the heights about which bending and torsion are taken."""
+    points: Floats
+    reach: Floats
+    """(points, 2): the stretch of x over which each mass is spread."""
+    inertia: Floats
+    """(points, 6, modes): each mass times its displacement, and its own inertia times its rotation."""
+    lean: Floats
+    """(points, 3, modes): each mass times ∇w."""
+    blocks: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """Stretches of x that are rigid, and hand their loads to the structure at their middle."""
+
+
+def stations_over(span: tuple[float, float]) -> Floats:
+    return np.linspace(*span, STRIPS + 1)
+
+
+def carried_at(x: Floats, blocks: Floats) -> Floats:
+    """The middle of the block that holds each x, or NaN where there is none. The blocks must be in order."""
+    if not len(blocks):
+        return np.full(len(x), np.nan)
+    slack = 1e-6 * np.ptp(blocks)
+    nearest = blocks[np.searchsorted(blocks[:, 1] + slack, x).clip(max=len(blocks) - 1)]
+    return np.where((x > nearest[:, 0] - slack) & (x < nearest[:, 1] + slack), nearest.mean(axis=1), np.nan)
+
+
+def slope_of(rotations: Floats) -> Floats:
+    """∇w of a piece that turns rigidly by ``rotations`` (points, 3, modes)."""
+    return np.stack([-rotations[:, 1], rotations[:, 0], 0 * rotations[:, 2]], axis=1)
+
+
+def gauss_along(edges: Floats, count: int = 5) -> tuple[Floats, Floats]:
+    """Points and weights, ``count`` between each pair of edges."""
+    points, weights = roots_legendre(count)
+    half = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """A line of masses along x, as shares of the whole."""
+
+    span: tuple[float, float]
+    x: Floats
+    shares: Floats
+
+    @classmethod
+    def tabulated(cls, span: tuple[float, float], rows: Floats) -> "Distribution":
+        """``rows`` are x and a mass per length, joined by straight lines. There is no mass beyond them."""
+        x, weights = gauss_along(np.union1d(stations_over(span), rows[:, 0]), 2)
+        masses = weights * np.interp(x, rows[:, 0], rows[:, 1], left=0, right=0)
+        return cls(span, x, masses / masses.sum())
+
+    @classmethod
+    def parabolic(cls, span: tuple[float, float], centre: float, radius: float) -> "Distribution":
+        """The parabola with this centre and radius of gyration. It is negative somewhere if they are extreme."""
+        x, weights = gauss_along(stations_over(span), 3)
+        powers = np.vander((x - centre) / radius, 3, increasing=True)
+        return cls(span, x, weights * (powers @ np.linalg.solve(powers.T @ (weights[:, None] * powers), [1, 0, 1])))
+
+    @property
+    def centre(self) -> float:
+        return float(self.shares @ self.x)
+
+    @property
+    def radius(self) -> float:
+        return float(np.sqrt(self.shares @ (self.x - self.centre) ** 2))

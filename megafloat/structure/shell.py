@@ -1,0 +1,66 @@
+"""The dry modes and modal stresses of a free structure of flat plates."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from megafloat.arrays import Floats, Integers
+from megafloat.errors import InputError
+from megafloat.structure.nodal import NodalModes, NodalStructure, Stresses
+from megafloat.structure.plating import Plating
+from megafloat.structure.rigid import RigidBody, rigid_displacement
+from megafloat.structure.shell_element import Material, stiffness, strains
+
+EigenSolver = Callable[[sparse.sparray, Floats, Floats, int, float], tuple[Floats, Floats]]
+
+
+def _freedoms(plating: Plating) -> Integers:
+    """(elements, 24): where each of an element's own freedoms is in the whole."""
+    return (6 * plating.quads[..., None] + np.hstack([plating.axes, 3 + plating.axes])[:, None]).reshape(-1, 24)
+
+
+def stiffness_matrix(plating: Plating, material: Material) -> sparse.csr_array:
+    table = np.column_stack([plating.sides, plating.thickness, plating.bending_thickness])
+    _, first, kind = np.unique(np.round(np.log(table), 11), axis=0, return_index=True, return_inverse=True)
+    kinds, freedoms = stiffness(table[first, :2], table[first, 2], table[first, 3], material), _freedoms(plating)
+    i, j = np.nonzero(np.abs(kinds).max(axis=0))
+    places = freedoms.astype(np.int32)
+    return sparse.csr_array((kinds[:, i, j][kind].ravel(), (places[:, i].ravel(), places[:, j].ravel())))
+
+
+def _stresses(plating: Plating, material: Material, shapes: Floats) -> Stresses:
+    """On both faces, at the middle of each element."""
+    own, half = shapes[_freedoms(plating)], plating.bending_thickness[:, None, None] / 2
+    stretch, curvature = (material.plane_stress @ rows @ own for rows in strains(plating.sides))
+    components = np.column_stack([plating.axes[:, :2], 3 + plating.axes[:, 0]])
+    values = np.zeros((2, len(own), 6, shapes.shape[1]), np.float32)
+    for face, side in zip(values, (1, -1), strict=True):
+        face[np.arange(len(own))[:, None], components] = stretch + side * half * curvature
+    middle, out = plating.nodes[plating.quads].mean(axis=1), half[:, 0] * np.eye(3)[plating.axes[:, 2]]
+    return Stresses(np.vstack([middle + out, middle - out]), values.reshape(-1, 6, shapes.shape[1]))
+
+
+def shell_structure(
+    plating: Plating, material: Material, per_area: Floats, count: int, damping: float, solve: EigenSolver
+) -> NodalStructure:
+    """``per_area`` is each element's mass, which is lumped at its nodes. ``count`` includes the rigid modes."""
+    nodes, mass = plating.nodes, plating.lumped(per_area)
+    if count > len(nodes):
+        raise InputError(f"shell.modes: {len(nodes)} nodes cannot show {count} modes. Use a smaller element_size.")
+    inertias = np.column_stack([mass, plating.lumped(per_area * plating.bending_thickness**2 / 12)]).repeat(3, axis=1)
+    centre = mass @ nodes / mass.sum()
+    rigid = np.concatenate([rigid_displacement(nodes, centre), np.tile(np.eye(6)[3:], (len(nodes), 1, 1))], axis=1)
+    rigid = rigid.reshape(-1, 6)
+
+    rigidity = material.youngs_modulus * np.mean(plating.bending_thickness**3) / 12
+    shift = 400 * rigidity / per_area.mean() / np.ptp(nodes, axis=0).max() ** 4
+    squares, shapes = solve(stiffness_matrix(plating, material), inertias.ravel(), rigid, count - 6, shift)
+    if squares[0] < 1e-5 * shift:
+        raise InputError("shell.plates: some can move without straining the rest. Join them along an edge.")
+    motion = shapes.reshape(len(nodes), 6, -1)
+    modes = NodalModes(
+        nodes, plating.quads, motion, np.sqrt(squares), np.ones(len(squares)), _stresses(plating, material, shapes)
+    )
+    body = RigidBody.with_inertia(rigid.T @ (inertias.reshape(-1, 1) * rigid), centre)
+    return NodalStructure(body, modes, damping, inertias)

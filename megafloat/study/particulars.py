@@ -1,0 +1,89 @@
+"""The results that do not come from a solve: the hull, its chambers and its structure."""
+
+import numpy as np
+import xarray as xr
+
+from megafloat.hydro.air import compressibility_factor
+from megafloat.hydro.floater import Floater
+from megafloat.mesh.hull import Surface
+from megafloat.structure.girder import Girder
+from megafloat.structure.masses import stations_over
+from megafloat.structure.nodal import NodalStructure
+from megafloat.structure.rigid import RigidBody
+from megafloat.study.records import MATRIX
+
+_SECTION = {"area": "m2", "iy": "m4", "iz": "m4", "neutral_axis": "m", "deck": "m", "bottom": "m", "breadth": "m"}
+
+
+def particulars(floater: Floater) -> xr.Dataset:
+    hull = floater.hull
+    found = xr.Dataset(
+        {
+            "hydrostatic_stiffness": (MATRIX, floater.hydrostatic_stiffness),
+            "inertia_matrix": (MATRIX, floater.inertia),
+            "structural_stiffness": (MATRIX, floater.stiffness),
+            "structural_damping": (MATRIX, floater.damping),
+            "panel_corners": (("panel", "corner", "space_coordinate"), hull.panels.corners),
+            "panel_is_cushion": ("panel", hull.is_cushion),
+            "panel_is_thin": ("panel", hull.surface == Surface.THIN),
+            **_of_bodies(floater),
+        }
+    )
+    if hull.chambers:
+        factors = [compressibility_factor(chamber, floater.air, floater.water) for chamber in hull.chambers]
+        found = found.assign_coords(cushion=np.arange(len(factors))).assign(
+            cushion_x=(("cushion", "limit"), hull.chamber_limits[:, 0]),
+            cushion_y=(("cushion", "limit"), hull.chamber_limits[:, 1]),
+            compressibility_factor=("cushion", factors),
+        )
+    return found.merge(_of_structure(floater), combine_attrs="no_conflicts")
+
+
+def _of_bodies(floater: Floater) -> dict[str, xr.DataArray]:
+    """With [[bodies]] each has a ``body`` dimension."""
+    bodies, heights = floater.bodies, floater.metacentric_heights
+    values = {
+        "center_of_mass": [body.structure.centre for body in bodies],
+        "rotation_center": [body.structure.rotation_centre for body in bodies],
+        "center_of_buoyancy": [body.hull.buoyancy_centre for body in bodies],
+        "transversal_metacentric_height": list(heights[:, 0]),
+        "longitudinal_metacentric_height": list(heights[:, 1]),
+    }
+    names = {"body": [body.name for body in bodies]}
+    arrays = {
+        key: xr.DataArray(each, names, ("body", "space_coordinate")[: np.ndim(each)]) for key, each in values.items()
+    }
+    return arrays if bodies[0].name else {key: array.squeeze("body", drop=True) for key, array in arrays.items()}
+
+
+def _of_structure(floater: Floater) -> xr.Dataset:
+    structure, sections = floater.bodies[0].structure, floater.sections
+    if not (sections or isinstance(structure, NodalStructure)):
+        return xr.Dataset()
+    x = sections.strips.stations if sections else stations_over(tuple(floater.hull.panels.bounds[:, 0]))
+    top = structure.top if isinstance(structure, NodalStructure) else 0.0
+    line = np.column_stack(np.broadcast_arrays(x, floater.hull.panels.bounds[:, 1].mean(), top))
+    found = xr.Dataset(
+        {"vertical_mode_shape": (("x", "radiating_dof"), structure.displacement(line)[:, 2])},
+        {"x": ("x", x, {"units": "m"})},
+    )
+    if isinstance(structure, RigidBody) and structure.distribution:
+        masses = structure.mass * np.histogram(structure.distribution.x, x, weights=structure.distribution.shares)[0]
+        found["mass_per_length"] = ("x", np.interp(x, (x[1:] + x[:-1]) / 2, masses / np.diff(x)), {"units": "kg/m"})
+    if isinstance(structure, Girder | NodalStructure):
+        found["dry_frequency"] = ("radiating_dof", structure.frequencies, {"units": "rad/s"})
+    if isinstance(structure, Girder):
+        section = structure.beam.at(x)
+        found.update(
+            {f"section_{key}": ("x", getattr(section, key), {"units": unit}) for key, unit in _SECTION.items()}
+        )
+    if isinstance(structure, NodalStructure) and structure.stresses:
+        found = found.assign_coords(stress_component=["xx", "yy", "zz", "xy", "yz", "zx"]).assign(
+            stress_position=(("stress_point", "space_coordinate"), structure.stresses.points, {"units": "m"}),
+            modal_stress=(
+                ("stress_point", "stress_component", "radiating_dof"),
+                structure.stresses.values,
+                {"units": "Pa/m"},
+            ),
+        )
+    return found
