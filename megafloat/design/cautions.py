@@ -7,7 +7,7 @@ import xarray as xr
 
 from megafloat.arrays import Floats
 from megafloat.design.assessment import in_waves, name_storms, verdict
-from megafloat.hydro.air import first_acoustic_frequency
+from megafloat.hydro.air import acoustic_frequencies
 from megafloat.hydro.body import Body
 from megafloat.hydro.floater import Floater
 from megafloat.mesh.hull import Hull
@@ -28,6 +28,7 @@ def floater_warnings(floater: Floater, omega: Floats) -> Iterator[str]:
         for warning in _balance_warnings(body, heights, floater.water) if not body.fixed else ():
             yield f"{body.name}: {warning}" if body.name else warning
     yield from mesh_warnings(floater.hull, floater.water, omega[(omega > 0) & (omega < np.inf)])
+    yield from _acoustic_warnings(floater, omega[omega < np.inf].max(initial=0))
     if floater.touching:
         yield (
             "Some bodies touch, with no water between them. The coefficients of motions that would open or close that "
@@ -77,11 +78,18 @@ def mesh_warnings(hull: Hull, water: Water, omega: Floats) -> Iterator[str]:
             f"About {thin.mean():.0%} of the hull is a plate or a gap some {np.median(gaps[thin]):.2g} m thick, far thinner than its panels "
             f"are wide. That makes the results{affected} unreliable. Use smaller panels there."
         )
-    acoustic = min(map(first_acoustic_frequency, hull.chambers), default=np.inf)
-    if acoustic < omega.max(initial=0):
+
+
+def _acoustic_warnings(floater: Floater, highest: float) -> Iterator[str]:
+    kept = floater.air.acoustic_modes
+    first = min((acoustic_frequencies(chamber, kept + 1)[-1] for chamber in floater.hull.chambers), default=np.inf)
+    if first < highest:
+        needed = max(
+            int(np.sum(acoustic_frequencies(chamber, 200)[1:] < 1.5 * highest)) for chamber in floater.hull.chambers
+        )
         yield (
-            f"The air in the longest chamber has an acoustic resonance at {acoustic:.3g} rad/s, inside the range. "
-            "Each chamber's pressure is taken as uniform, so the loads near that frequency and its multiples may be too low."
+            f"The air in the longest chamber has an acoustic resonance at {first:.3g} rad/s, inside the range, which is "
+            f"left out. The loads near it may be too low. Set air.acoustic_modes = {needed}."
         )
 
 

@@ -1,4 +1,8 @@
-"""The air in the cushions."""
+"""The air in the cushions.
+
+A chamber's pressure is a sum of shapes: the uniform one, and on request the cosines of its standing sound waves. Each
+pressure that is an unknown of its own is called an air.
+"""
 
 from dataclasses import dataclass
 
@@ -6,6 +10,7 @@ import numpy as np
 
 from megafloat.arrays import Floats
 from megafloat.mesh.hull import Chamber
+from megafloat.mesh.panels import Panels
 from megafloat.sea.water import Water
 
 HEAT_CAPACITY_RATIO = 1.4
@@ -19,6 +24,8 @@ class Air:
     """η: the water surface under a cushion feels the gravity g(1 − iη)."""
     panel_damping: float = 0.0
     """Van Kessel's share of critical damping on each cushion panel."""
+    acoustic_modes: int = 0
+    """The shapes of each chamber's pressure, beyond the uniform one."""
 
     @property
     def loss_factor(self) -> complex:
@@ -37,13 +44,37 @@ def compressibility_factor(chamber: Chamber, air: Air, water: Water) -> float:
     return give / (give + chamber.area / water.specific_weight)
 
 
-def shared_air(chambers: tuple[Chamber, ...]) -> Floats:
-    """(chambers, bodies of air): ones where a chamber has that pressure. Linked chambers share a column."""
-    keys = [number if chamber.link is None else chamber.link for number, chamber in enumerate(chambers)]
+def shared_air(chambers: tuple[Chamber, ...], air: Air) -> Floats:
+    """(chambers × shapes, airs): ones where a chamber has that pressure. Linked chambers share their uniform one."""
+    keys = [
+        chamber.link if chamber.link is not None and not shape else (number, shape)
+        for number, chamber in enumerate(chambers)
+        for shape in range(1 + air.acoustic_modes)
+    ]
     columns = {key: column for column, key in enumerate(dict.fromkeys(keys))}
     return np.eye(len(columns))[[columns[key] for key in keys]]
 
 
-def first_acoustic_frequency(chamber: Chamber) -> float:
-    """Half a wavelength along the chamber's longer side."""
-    return float(np.pi * SOUND_SPEED / np.ptp(chamber.roof.bounds, axis=0).max())
+def acoustic_wavenumbers(chamber: Chamber, count: int) -> Floats:
+    """(1 + count, 2): along x and y, of the uniform pressure and the lowest shapes in the chamber's rectangle."""
+    halves = np.indices((count + 1, count + 1)).reshape(2, -1).T[:, ::-1]
+    wavenumbers = np.pi * halves / np.ptp(chamber.roof.bounds, axis=0)[:2]
+    return wavenumbers[np.round(np.linalg.norm(wavenumbers, axis=1), 12).argsort(kind="stable")[: count + 1]]
+
+
+def acoustic_frequencies(chamber: Chamber, count: int) -> Floats:
+    return SOUND_SPEED * np.linalg.norm(acoustic_wavenumbers(chamber, count), axis=1)
+
+
+def mean_squares(chamber: Chamber, count: int) -> Floats:
+    """Of each shape over the chamber."""
+    return 0.5 ** np.count_nonzero(acoustic_wavenumbers(chamber, count), axis=1)
+
+
+def pressure_shapes(chamber: Chamber, count: int, panels: Panels) -> Floats:
+    """(panels, 1 + count): the mean of cos kx·x cos ky·y over each, measured from the chamber's corner."""
+    if not count:
+        return np.ones((len(panels), 1))
+    points, weights = panels.quadrature
+    phases = (points - chamber.roof.bounds[0])[..., None, :2] * acoustic_wavenumbers(chamber, count)
+    return np.einsum("pq,pqs->ps", weights / panels.area[:, None], np.cos(phases).prod(axis=-1))

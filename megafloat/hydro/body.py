@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from megafloat.arrays import Floats
 from megafloat.backends.host import HostBackend
+from megafloat.hydro.air import Air, pressure_shapes
 from megafloat.hydro.sections import SectionModel, Strips
 from megafloat.mesh.hull import Hull
 from megafloat.mesh.panels import Panels, join
 from megafloat.sea.water import Water
-from megafloat.structure.base import Structure, highest_modes
+from megafloat.structure.base import Structure
 from megafloat.structure.restoring import buoyancy_forces, buoyancy_stiffness, imbalance_stiffness, patch_of, patch_rows
 
 
@@ -27,12 +29,14 @@ class Body:
     restoring: Floats
     """With the air's pressure held constant."""
     swept_volume: Floats
-    """(chambers, modes): ∂V/∂q, the volume that the dry boundary adds to the air."""
+    """(chambers × shapes, modes): ∂V/∂q, the volume that the dry boundary adds to the air, weighed by each shape."""
+    cover: sparse.csr_array
+    """(panels, chambers × shapes): each shape's mean over each panel."""
     sections: SectionModel | None
 
 
 def assemble_body(
-    hull: Hull, structure: Structure, water: Water, name: str = "", fixed: bool = False, wamit: bool = False
+    hull: Hull, structure: Structure, water: Water, air: Air, name: str = "", fixed: bool = False, wamit: bool = False
 ) -> Body:
     """With ``wamit``, the elastic modes get WAMIT's restoring: the buoyancy term transposed, and no weight term."""
     modes, steel = len(structure.names), ~hull.is_cushion
@@ -62,25 +66,40 @@ def assemble_body(
         restoring[6:], restoring[:, 6:] = buoyancy.T[6:], buoyancy.T[:, 6:]
 
     boundaries = [join([chamber.roof, chamber.walls]) for chamber in hull.chambers]
-    swept = np.reshape([_swept_volume(boundary, structure) for boundary in boundaries], (-1, modes))
+    shapes = [
+        pressure_shapes(chamber, air.acoustic_modes, dry)
+        for chamber, dry in zip(hull.chambers, boundaries, strict=True)
+    ]
+    swept = np.reshape([_swept_volume(*pair, structure) for pair in zip(boundaries, shapes, strict=True)], (-1, modes))
 
     sections = None
     if masses and strips:
-        air_loads = [strips.pressure_loads(dry, np.ones(len(dry))).sum(axis=1) for dry in boundaries]
+        air_loads = [
+            (strips.pressure_loads(dry, np.ones(len(dry))) @ p).T for dry, p in zip(boundaries, shapes, strict=True)
+        ]
         sections = SectionModel(
             strips,
             water_pressure=strips.pressure_loads(hull.panels, -1.0 * steel),
             air_pressure=np.reshape(air_loads, (-1, strips.rows)).T,
             restoring=buoyancy_loads + strips.mass_loads(masses, -gravity * masses.lean),
             inertia=strips.mass_loads(masses, masses.inertia[:, :3], masses.inertia[:, 3:]),
-            highest=highest_modes(structure.names),
         )
-    return Body(name, hull, structure, fixed, normal, restoring, swept, sections)
+    return Body(name, hull, structure, fixed, normal, restoring, swept, _cover(hull, air), sections)
 
 
-def _swept_volume(boundary: Panels, structure: Structure) -> Floats:
+def _cover(hull: Hull, air: Air) -> sparse.csr_array:
+    if not (air.acoustic_modes and hull.chambers):
+        return hull.cover
+    shares = hull.cover.toarray().T
+    means = (pressure_shapes(chamber, air.acoustic_modes, hull.panels) for chamber in hull.chambers)
+    return sparse.hstack(
+        [sparse.csr_array(share[:, None] * mean) for share, mean in zip(shares, means, strict=True)], "csr"
+    )
+
+
+def _swept_volume(boundary: Panels, shapes: Floats, structure: Structure) -> Floats:
     parts = _side_by_side(
-        lambda rows: patch_of(boundary, rows, structure).swept_volume.sum(axis=0), patch_rows(boundary, structure)
+        lambda rows: shapes[rows].T @ patch_of(boundary, rows, structure).swept_volume, patch_rows(boundary, structure)
     )
     return np.sum(list(parts), axis=0)
 

@@ -1,19 +1,24 @@
 """The bodies, their air and their joints put together: everything that does not change with the frequency."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import block_diag, null_space
 
 from megafloat.arrays import Complexes, Floats, Mask
-from megafloat.hydro.air import Air, compliance, shared_air
+from megafloat.hydro.air import Air, acoustic_frequencies, compliance, mean_squares, shared_air
 from megafloat.hydro.body import Body
+from megafloat.hydro.gauges import Gauges, skirt_gauges, wet_deck_gauges
 from megafloat.hydro.joints import Joint
 from megafloat.hydro.sections import SectionModel
-from megafloat.mesh.hull import Hull, join_hulls
+from megafloat.mesh.hull import Chamber, Hull, join_hulls
 from megafloat.mesh.topology import clearances
 from megafloat.sea.water import Water
+from megafloat.structure.girder import Girder
+from megafloat.structure.nodal import NodalStructure
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +52,43 @@ class Floater:
         return self.bodies[0].sections
 
     @cached_property
+    def highest_modes(self) -> Mask:
+        """Those whose share in a result shows whether there are enough: the top quarter of each kind, or at least two."""
+        kinds, highest = np.array([name.partition(" ")[0] for name in self.names]), np.zeros(len(self.names), bool)
+        for kind in set(kinds[6:]) if isinstance(self.bodies[0].structure, Girder | NodalStructure) else ():
+            own = np.flatnonzero(kinds == kind)
+            highest[own[-max(2, len(own) // 4) :]] = True
+        return highest
+
+    @cached_property
+    def sharing(self) -> Floats:
+        """(chambers × shapes, airs)."""
+        return shared_air(self.hull.chambers, self.air)
+
+    @property
     def linking(self) -> Floats:
-        """(chambers, airs)."""
-        return shared_air(self.hull.chambers)
+        """(chambers, airs): each chamber's mean pressure."""
+        return self.sharing[:: 1 + self.air.acoustic_modes]
 
     @cached_property
     def cover(self) -> Floats:
         """(panels, airs)."""
-        return self.hull.cover @ self.linking
+        return sparse.block_diag([body.cover for body in self.bodies], "csr") @ self.sharing
+
+    @cached_property
+    def gauges(self) -> dict[str, Gauges]:
+        """By the name of their result."""
+        kinds = {"skirt": skirt_gauges, "wet_deck": wet_deck_gauges} if self.hull.chambers else {}
+        starts, found = np.cumsum([0, *(len(body.hull.panels) for body in self.bodies)]), {}
+        for name, place in kinds.items():
+            parts = [place(body.hull, body.structure) for body in self.bodies]
+            found[name] = Gauges(
+                np.concatenate([start + part.panels for start, part in zip(starts, parts, strict=False)]),
+                np.vstack([part.points for part in parts]),
+                np.concatenate([part.clearance for part in parts]),
+                block_diag(*(part.rise for part in parts)),
+            )
+        return {name: gauges for name, gauges in found.items() if len(gauges.panels)}
 
     def patterns(self) -> Floats:
         """(panels, modes + airs): u·n on the steel for each mode, then the share of each panel under each body of air."""
@@ -63,7 +97,7 @@ class Floater:
     @cached_property
     def swept_volume(self) -> Floats:
         """(airs, modes)."""
-        return self.linking.T @ block_diag(*(body.swept_volume for body in self.bodies))
+        return self.sharing.T @ block_diag(*(body.swept_volume for body in self.bodies))
 
     @cached_property
     def restoring(self) -> Floats:
@@ -99,27 +133,40 @@ class Floater:
         basis = null_space(rows, 1e-9) if len(rows) else np.eye(len(scale))
         return scale[:, None] * np.where(np.abs(basis) > 1e-14, basis, 0)
 
+    def _of_airs(self, size: Callable[[Chamber], float]) -> Floats:
+        """A size that goes with the chambers' area, weighed by the square of each shape."""
+        count = self.air.acoustic_modes
+        return np.ravel([size(chamber) * mean_squares(chamber, count) for chamber in self.hull.chambers]) @ self.sharing
+
     @cached_property
     def air_compliance(self) -> Floats:
-        return np.array([compliance(chamber, self.air, self.water) for chamber in self.hull.chambers]) @ self.linking
+        return self._of_airs(lambda chamber: compliance(chamber, self.air, self.water))
+
+    @cached_property
+    def surface_compliance(self) -> Floats:
+        """The volume by which a pascal pushes the water surface down, at rest."""
+        return self._of_airs(lambda chamber: chamber.area / self.water.specific_weight)
 
     @cached_property
     def outflow(self) -> Floats:
         return np.array([chamber.outflow for chamber in self.hull.chambers]) @ self.linking
 
+    @cached_property
+    def resonances(self) -> Floats:
+        """ck, which is zero for a uniform pressure."""
+        return (
+            np.ravel([acoustic_frequencies(chamber, self.air.acoustic_modes) for chamber in self.hull.chambers])
+            @ self.sharing
+        )
+
     @property
     def sealed(self) -> Mask:
-        """Whether each body of air keeps a pressure at rest."""
-        return self.outflow == 0
+        """Whether each air keeps a pressure at rest."""
+        return (self.outflow == 0) & (self.resonances == 0)
 
     def give(self, omega: float) -> Complexes:
-        """The volume that each body of air gives up for a pascal."""
-        return self.air_compliance + 1j * self.outflow / omega
-
-    @cached_property
-    def surface_compliance(self) -> Floats:
-        """The volume by which a pascal pushes the water surface down, at rest."""
-        return self.hull.panels.area @ self.cover / self.water.specific_weight
+        """The volume that each air gives up for a pascal."""
+        return self.air_compliance * (1 - (self.resonances / omega) ** 2) + 1j * self.outflow / omega
 
     @cached_property
     def static_pressure(self) -> Floats:

@@ -67,11 +67,17 @@ def respond(solver: PotentialSolver, omega: float, headings: Floats, wanted: Wan
         "joint_load": afloat.joint_loads.transpose(2, 0, 1),
     }
     if floater.sections:
-        results.update(zip(SECTION_LOADS, afloat.section_loads(), strict=True))
-        if floater.sections.highest.any():
-            fewer = _motions(_without(floater, floater.sections.highest), impedance, excitation)
-            change = state(afloat.motions - fewer, in_waves=False).section_loads()
-            results["mode_truncation"] = np.abs(change).max(axis=2).T
+        results.update(zip(SECTION_LOADS, afloat.section_loads().astype(np.complex64), strict=True))
+    for name, gauges in floater.gauges.items():
+        results[f"{name}_relative_elevation"] = afloat.relative_elevation(gauges).T.astype(np.complex64)
+    if floater.highest_modes.any():
+        fewer = _motions(_without(floater, floater.highest_modes), impedance, excitation)
+        change = state(afloat.motions - fewer, in_waves=False)
+        results["RAO_truncation"] = change.motions.T
+        if floater.sections:
+            results["section_load_truncation"] = np.abs(change.section_loads()).max(axis=2).T
+        for name, gauges in floater.gauges.items():
+            results[f"{name}_truncation"] = np.abs(change.relative_elevation(gauges)).max(axis=0)
     if not all(np.isfinite(values).all() for values in results.values()):
         raise SolverError("The equations of motion gave values that are not finite. Check the mass and the stiffness.")
     results |= _pressures_and_waves(afloat, wanted)

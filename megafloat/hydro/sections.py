@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from megafloat.arrays import Complexes, Floats, Mask
+from megafloat.arrays import Complexes, Floats
 from megafloat.mesh.panels import Panels
 from megafloat.structure.masses import MassModel, carried_at
 from megafloat.structure.rigid import cross_matrix
@@ -112,8 +112,6 @@ class SectionModel:
     restoring: Floats
     inertia: Floats
     """To be multiplied by ω²."""
-    highest: Mask
-    """The modes whose share in the loads shows whether there are enough."""
 
     def strip_loads(self, omega: float, motions: Complexes, air: Complexes, water: Complexes) -> Complexes:
         """From the modes' amplitudes, and the pressures in the chambers and on the panels."""

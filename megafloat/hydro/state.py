@@ -9,6 +9,7 @@ from megafloat.arrays import Complexes, Floats
 from megafloat.hydro.cushions import CushionResponse
 from megafloat.hydro.far_field import mean_flux
 from megafloat.hydro.floater import Floater
+from megafloat.hydro.gauges import Gauges
 from megafloat.hydro.potentials import Flow, Potentials
 from megafloat.hydro.wave_field import FieldPoints
 
@@ -68,10 +69,15 @@ class State:
         """(6, columns, stations)."""
         sections = self.floater.sections
         assert sections
-        on_strips = sections.strip_loads(self.omega, self.motions, self.chamber_pressures, self.panel_pressures)
+        air = self.floater.sharing @ self.air_pressures
+        on_strips = sections.strip_loads(self.omega, self.motions, air, self.panel_pressures)
         for joint, load in zip(self.floater.joints, self.joint_loads, strict=True):
             on_strips += sections.strips.point_loads(joint.point[None], load[None, :3], load[None, 3:])
         return sections.strips.section_loads(on_strips)
+
+    def relative_elevation(self, gauges: Gauges) -> Complexes:
+        """Of the water in a cushion, less the structure's rise."""
+        return -self.flow.slope[gauges.panels] - gauges.rise @ self.motions
 
     def elevation(self, points: FieldPoints) -> Complexes:
         """Above each surface's own level at rest, and NaN on the steel."""

@@ -39,6 +39,8 @@ class Plan:
     seconds: float
     memory: int
     """For one frequency."""
+    direct: bool = False
+    """Whether the preconditioner is the exact inverse."""
 
 
 @dataclass(frozen=True)
@@ -113,10 +115,10 @@ def direct_plan(sector: Sector, job: Job) -> Plan | None:
         return None
     basis, memory, _ = job.krylov(sector, 0, 1)
     seconds = (
-        entries / job.backend.fill_rate + 4 * entries * n / job.backend.flop_rate + 6 * job.product_seconds(entries)
+        entries / job.backend.fill_rate + 4 * entries * n / job.backend.flop_rate + 3 * job.product_seconds(entries)
     )
     build = partial(DenseOperator, kept_rows=n, aggregates=None)
-    return Plan("dense, LU", sector, build, basis, seconds, memory + 2 * entries * job.entry_bytes)
+    return Plan("dense, LU", sector, build, basis, seconds, memory + 2 * entries * job.entry_bytes, direct=True)
 
 
 def _two_level_cost(sector: Sector, aggregates: Aggregates, job: Job) -> tuple[int, float]:

@@ -58,7 +58,7 @@ class Solver:
         plans = [self.plan]
         if (
             fallback
-            and fallback.name != self.plan.name
+            and not self.plan.direct
             and fallback.memory <= self.job.memory
             and fallback.seconds < 120 + 10 * self.plan.seconds
         ):
@@ -70,7 +70,7 @@ class Solver:
             if solution.residual <= ROUNDING_ALLOWANCE * tolerance:
                 return solution
             del operator
-        mend = "look for overlapping panels" if plans[-1].name == "dense, LU" else "raise --memory or coarsen the mesh"
+        mend = "look for overlapping panels" if plans[-1].direct else "raise --memory or coarsen the mesh"
         raise SolverError(
             f"The solve ({solution.method}) stopped at a residual of {solution.residual:.1e} after {solution.steps} "
             f"steps, short of {tolerance:.0e}. Check solver.lid and solver.tolerance, and {mend}."
@@ -81,7 +81,16 @@ class Solver:
         norms = [column_norms(backend, block) for block in rhs]
         scales = [backend.xp.asarray(np.where(norm == 0, 1, norm).astype(backend.dtype)) for norm in norms]
         unit = [block / scale for block, scale in zip(rhs, scales, strict=True)]
+        if plan.direct and (solution := self._at_once(operator, unit, scales, plan)).residual <= tolerance:
+            return solution
         outcomes = block_gmres(backend, operator.multiply, operator.precondition, unit, Limits(tolerance, plan.basis))
         blocks = [outcome.solution * scale for outcome, scale in zip(outcomes, scales, strict=True)]
         residual = float(np.max([outcome.residual for outcome in outcomes]))
         return Solution(blocks, plan.name, max(outcome.steps for outcome in outcomes), residual)
+
+    def _at_once(self, operator: Operator, unit: list[Array], scales: list[Array], plan: Plan) -> Solution:
+        """By the LU alone. With many columns that is far faster than one step of GMRES."""
+        blocks = self.backend.each(lambda c: operator.precondition(c, unit[c]) if unit[c].size else unit[c], range(len(unit)))
+        misses = [column_norms(self.backend, b - ax) for b, ax in zip(unit, operator.multiply(blocks), strict=True)]
+        residual = float(np.concatenate(misses).max(initial=0))
+        return Solution([block * scale for block, scale in zip(blocks, scales, strict=True)], plan.name, 1, residual)

@@ -1,11 +1,8 @@
 """What every structural model offers."""
 
-from collections.abc import Sequence
 from typing import Protocol
 
-import numpy as np
-
-from megafloat.arrays import Floats, Mask
+from megafloat.arrays import Floats
 from megafloat.structure.masses import MassModel
 
 
@@ -39,13 +36,3 @@ class Structure(Protocol):
 
     def mass_model(self) -> MassModel | None:
         """None where it is not known how the mass lies along the hull."""
-
-
-def highest_modes(names: Sequence[str]) -> Mask:
-    """Of the elastic modes of each kind, such as "Vertical 3", the highest quarter, and at least two where it has them."""
-    kinds = np.array([name.partition(" ")[0] for name in names])
-    highest = np.zeros(len(names), bool)
-    for kind in set(kinds[6:]):
-        own = np.flatnonzero(kinds == kind)
-        highest[own[-max(2, len(own) // 4) :]] = True
-    return highest

@@ -11,12 +11,12 @@ from megafloat.errors import SolverError
 
 _RESIDUAL = 1e-3
 """|Kx − λMx| over |λMx|, in the norm of M⁻¹. The eigenvalue's error is about its square."""
-_ROUNDS, _STEPS = 20, 50
+_ROUNDS, _STEPS = 40, 25
 
 
 def factor_entries(freedoms: int) -> float:
     """Of the sparse LU of a shell model; an upper fit to box structures."""
-    return 30 * freedoms * np.log2(freedoms)
+    return 22 * freedoms * np.log2(freedoms)
 
 
 def _standard(stiffness: sparse.sparray, mass: Floats, rigid: Floats) -> tuple[sparse.csr_array, Floats, Floats]:
@@ -67,7 +67,7 @@ def by_lobpcg(
                 Y=free,
                 largest=False,
                 maxiter=_STEPS,
-                tol=0.5 * _RESIDUAL * min(shift, values.min()),
+                tol=0.5 * _RESIDUAL * values.min(),
             )
         wanted = values.argsort()[:count]
         misses = np.linalg.norm(matrix @ vectors - vectors * values, axis=0) / np.abs(values)

@@ -30,7 +30,7 @@ def _check_room(case: Case, hulls: list[Hull], limit: int | None) -> None:
     elastic = tables.beam or tables.shell
     modes = elastic.modes if elastic else sum(6 + len(body.modes) for body in tables.all_bodies)
     panels, chambers = (sum(len(getattr(hull, part)) for hull in hulls) for part in ("panels", "chambers"))
-    if (needed := 40 * panels * (modes + chambers)) > room(limit):
+    if (needed := 40 * panels * (modes + chambers * (1 + tables.air.acoustic_modes))) > room(limit):
         raise InputError(
             f"{case.path}: {modes} modes on {panels:,} panels need {needed / 1e9:.2g} GB of memory, and there is "
             f"{room(limit) / 1e9:.2g} GB. Raise --memory, or use fewer panels or modes."
@@ -41,6 +41,7 @@ def build_floater(case: Case, hulls: list[Hull], memory: int | None = None) -> F
     _check_room(case, hulls, memory)
     tables, bodies = case.tables, []
     water = Water(tables.water.density, tables.water.gravity, tables.water.depth)
+    air = Air(**tables.air.model_dump())
     for table, hull in zip(tables.all_bodies, hulls, strict=True):
         with placed(case, table):
             mass = table.mass or MassTable()
@@ -48,15 +49,15 @@ def build_floater(case: Case, hulls: list[Hull], memory: int | None = None) -> F
                 raise InputError(
                     "the hull stands on the sea bed, so it cannot float. Set mass.fixed = true, or check water.depth."
                 )
+            for number, (chamber, limits) in enumerate(zip(hull.chambers, hull.chamber_limits, strict=True)):
+                if air.acoustic_modes and chamber.area < 0.999 * np.diff(limits).prod():
+                    raise InputError(
+                        f"air.acoustic_modes: they need rectangular chambers, and chamber {number} is not. Set it to 0."
+                    )
             structure, notes = build_structure(case, table, hull, water)
             hull = replace(hull, notes=(*hull.notes, *notes)) if notes else hull
-            bodies.append(assemble_body(hull, structure, water, table.name, mass.fixed, mass.restoring == "wamit"))
-    return Floater(
-        tuple(bodies),
-        water,
-        Air(tables.air.pressure, tables.air.surface_loss, tables.air.panel_damping),
-        tuple(_joints(case, bodies)),
-    )
+            bodies.append(assemble_body(hull, structure, water, air, table.name, mass.fixed, mass.restoring == "wamit"))
+    return Floater(tuple(bodies), water, air, tuple(_joints(case, bodies)))
 
 
 def _square(values: Matrix) -> Floats:

@@ -2,17 +2,31 @@
 
 import numpy as np
 import xarray as xr
+from scipy.linalg import block_diag
 
 from megafloat.hydro.air import compressibility_factor
 from megafloat.hydro.floater import Floater
+from megafloat.hydro.still_water import still_water_loads
 from megafloat.mesh.hull import Surface
+from megafloat.mesh.sampling import spread_evenly
+from megafloat.structure.base import Structure
 from megafloat.structure.girder import Girder
 from megafloat.structure.masses import stations_over
 from megafloat.structure.nodal import NodalStructure
 from megafloat.structure.rigid import RigidBody
 from megafloat.study.records import MATRIX
 
-_SECTION = {"area": "m2", "iy": "m4", "iz": "m4", "neutral_axis": "m", "deck": "m", "bottom": "m", "breadth": "m"}
+_SECTION = {
+    "area": "m2",
+    "shear_area_y": "m2",
+    "shear_area_z": "m2",
+    "iy": "m4",
+    "iz": "m4",
+    "neutral_axis": "m",
+    "deck": "m",
+    "bottom": "m",
+    "breadth": "m",
+}
 
 
 def particulars(floater: Floater) -> xr.Dataset:
@@ -27,6 +41,7 @@ def particulars(floater: Floater) -> xr.Dataset:
             "panel_is_cushion": ("panel", hull.is_cushion),
             "panel_is_thin": ("panel", hull.surface == Surface.THIN),
             **_of_bodies(floater),
+            **_of_decks(floater),
         }
     )
     if hull.chambers:
@@ -36,6 +51,9 @@ def particulars(floater: Floater) -> xr.Dataset:
             cushion_y=(("cushion", "limit"), hull.chamber_limits[:, 1]),
             compressibility_factor=("cushion", factors),
         )
+    for name, gauges in floater.gauges.items():
+        found[f"{name}_position"] = (f"{name}_gauge", "space_coordinate"), gauges.points, {"units": "m"}
+        found[f"{name}_clearance"] = f"{name}_gauge", gauges.clearance, {"units": "m"}
     return found.merge(_of_structure(floater), combine_attrs="no_conflicts")
 
 
@@ -56,17 +74,41 @@ def _of_bodies(floater: Floater) -> dict[str, xr.DataArray]:
     return arrays if bodies[0].name else {key: array.squeeze("body", drop=True) for key, array in arrays.items()}
 
 
+def _of_decks(floater: Floater) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
+    """Points all over each body's plan, and there each mode's rise and its slopes along x and y."""
+    places, shapes = [], []
+    for body in floater.bodies:
+        plan = np.unique(np.round(body.hull.panels.centroid[:, :2], 9), axis=0)
+        points = np.insert(
+            plan[spread_evenly(plan, max(20, 300 // len(floater.bodies)))], 2, _top(body.structure), axis=1
+        )
+        step = 1e-7 * np.ptp(body.hull.panels.bounds)
+        rise = np.array([body.structure.displacement(points + step * shift)[:, 2] for shift in np.eye(3, k=-1)])
+        places.append(points)
+        shapes.append([rise[0], *(rise[1:] - rise[0]) / step])
+    joined = np.stack([block_diag(*parts) for parts in zip(*shapes, strict=True)], axis=1)
+    return {
+        "deck_position": (("deck_point", "space_coordinate"), np.vstack(places)),
+        "deck_mode_shape": (("deck_point", "rise_and_slopes", "radiating_dof"), joined),
+    }
+
+
+def _top(structure: Structure) -> float:
+    return structure.top if isinstance(structure, NodalStructure) else 0.0
+
+
 def _of_structure(floater: Floater) -> xr.Dataset:
     structure, sections = floater.bodies[0].structure, floater.sections
     if not (sections or isinstance(structure, NodalStructure)):
         return xr.Dataset()
     x = sections.strips.stations if sections else stations_over(tuple(floater.hull.panels.bounds[:, 0]))
-    top = structure.top if isinstance(structure, NodalStructure) else 0.0
-    line = np.column_stack(np.broadcast_arrays(x, floater.hull.panels.bounds[:, 1].mean(), top))
+    line = np.column_stack(np.broadcast_arrays(x, floater.hull.panels.bounds[:, 1].mean(), _top(structure)))
     found = xr.Dataset(
         {"vertical_mode_shape": (("x", "radiating_dof"), structure.displacement(line)[:, 2])},
         {"x": ("x", x, {"units": "m"})},
     )
+    if sections and not len(floater.constraints):
+        found["still_water_load"] = ("section_load", "x"), still_water_loads(floater, sections), {"units": "N or N m"}
     if isinstance(structure, RigidBody) and structure.distribution:
         masses = structure.mass * np.histogram(structure.distribution.x, x, weights=structure.distribution.shares)[0]
         found["mass_per_length"] = ("x", np.interp(x, (x[1:] + x[:-1]) / 2, masses / np.diff(x)), {"units": "kg/m"})

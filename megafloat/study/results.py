@@ -14,6 +14,7 @@ from megafloat.design.von_mises import deviators, in_regular_waves
 from megafloat.errors import InputError
 from megafloat.hydro.coupling import coupled_stiffness
 from megafloat.hydro.floater import Floater
+from megafloat.hydro.mirrors import mirror_planes
 from megafloat.hydro.sections import SECTION_LOADS
 from megafloat.structure.nodal import NodalStructure
 from megafloat.study.case import Case
@@ -34,8 +35,9 @@ def result_bytes(case: Case, floater: Floater, frequencies: int, headings: int) 
     output, structure, hull = case.tables.output, floater.bodies[0].structure, floater.hull
     modes, stations = len(floater.names), len(floater.sections.strips.stations) if floater.sections else 0
     fields = len(field_plan(output)) + output.panel_pressures * len(hull.panels)
+    gauges = sum(len(each.panels) for each in floater.gauges.values())
     stresses = len(structure.stresses.points) if isinstance(structure, NodalStructure) and structure.stresses else 0
-    by_heading = 2 * modes + 7 * stations + len(hull.chambers) + fields / 2 + output.stresses * stresses / 4
+    by_heading = 3 * modes + len(hull.chambers) + (7 * stations + fields + gauges) / 2 + output.stresses * stresses / 4
     coupled = output.coupling_matrices * (modes + int(hull.is_cushion.sum())) ** 2
     return int(16 * frequencies * (modes**2 + coupled + (headings + len(output.forced)) * by_heading))
 
@@ -87,6 +89,7 @@ def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr
             "panels": len(hull.panels),
             "volume": hull.volume,
             "wetted_area": hull.wetted_area,
+            "mirror_planes": mirror_planes(floater),
             "mass": sum(body.structure.mass for body in floater.bodies),
         },
     ).merge(particulars(floater))
@@ -102,7 +105,7 @@ def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr
         results["coupled_stiffness"] = COUPLED, coupled_stiffness(floater)
     results = results.assign_coords({dim: names for dim, names in labels.items() if dim in results.dims})
     if "vertical_mode_shape" in results:
-        deflection = results.RAO.values @ results.vertical_mode_shape.values.T
+        deflection = (results.RAO.values @ results.vertical_mode_shape.values.T).astype(np.complex64)
         results["vertical_displacement"] = ("omega", "wave_direction", "x"), deflection, {"units": "m/m"}
     if "modal_stress" in results and tables.output.stresses:
         modal = deviators(results.modal_stress.values)

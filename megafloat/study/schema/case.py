@@ -57,7 +57,7 @@ class AirTable(Table):
     pressure: Positive = 1.0e5
     surface_loss: Share = 0.0
     panel_damping: Share = 0.0
-    acoustic_modes: Literal[0] = 0
+    acoustic_modes: Annotated[int, Field(strict=True, ge=0, le=200)] = 0
 
 
 Samples = Annotated[tuple[Unbounded, ...], Field(min_length=1, max_length=MAX_FREQUENCIES), BeforeValidator(listed)]
@@ -180,8 +180,10 @@ class CaseTables(Table):
             return "[check] needs stresses, which come from [beam], [shell] or [fe], and [storms]; add those or remove [check]"
         if len({body.name for body in bodies}) < len(bodies):
             return "bodies: two have the same name; rename one"
-        if sum(c.divide[0] * c.divide[1] for body in bodies for c in body.cushions) > MAX_CHAMBERS:
+        if (chambers := sum(c.divide[0] * c.divide[1] for body in bodies for c in body.cushions)) > MAX_CHAMBERS:
             return f"cushions: more than {MAX_CHAMBERS:,} chambers; use a smaller divide"
+        if chambers * self.air.acoustic_modes > MAX_CHAMBERS:
+            return f"air.acoustic_modes: more than {MAX_CHAMBERS:,} in all chambers together; use fewer"
         if sum(6 + len(body.modes) for body in bodies) > MAX_MODES:
             return f"modes: more than {MAX_MODES} in all; use fewer"
         return next((f"{f'body {b.name}: ' if b.name else ''}{b.problem()}" for b in bodies if b.problem()), None)
