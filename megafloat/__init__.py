@@ -1,6 +1,6 @@
 """Wave loads and storm stresses of very large, elastic floating structures on air cushions.
 
-The names in ``__all__`` are the public interface. Every submodule is private.
+The names in ``__all__`` are the public interface. So is ``megafloat.craft.PressurePatch``. Every other submodule is private.
 """
 
 from importlib import import_module
@@ -9,17 +9,23 @@ from typing import TYPE_CHECKING, Any
 from megafloat.errors import InputError, SolverError
 
 if TYPE_CHECKING:
-    from megafloat.api import run
-    from megafloat.study.case import Case, load_case
+    from megafloat.api import export, plot, run
+    from megafloat.study.case import Case, build_case, load_case
     from megafloat.study.results import open_results
 
-__all__ = ["Case", "InputError", "SolverError", "load_case", "open_results", "run"]
+__all__ = ["Case", "InputError", "SolverError", "build_case", "export", "load_case", "open_results", "plot", "run"]
 
 # Imported on first use, so that the command line starts at once.
-_HOMES = {"Case": "study.case", "load_case": "study.case", "open_results": "study.results", "run": "api"}
+_HOMES = (
+    dict.fromkeys(("Case", "build_case", "load_case"), "study.case")
+    | dict.fromkeys(("export", "plot", "run"), "api")
+    | {"open_results": "study.results"}
+)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "craft":
+        return import_module("megafloat.craft")
     if name not in _HOMES:
         raise AttributeError(f"module 'megafloat' has no attribute {name!r}")
     return getattr(import_module(f"megafloat.{_HOMES[name]}"), name)

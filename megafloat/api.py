@@ -1,18 +1,26 @@
-"""Run a case from end to end."""
+"""The public calls that run a case and use its results."""
 
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 import xarray as xr
 
+from megafloat.errors import InputError, OutOfRange
 from megafloat.study.case import Case
+from megafloat.study.exports import write_export
 from megafloat.study.memory import parse_size
+from megafloat.study.options import Options
 from megafloat.study.progress import Progress
-from megafloat.study.results import to_netcdf
-from megafloat.study.runner import Options, solve_case
-from megafloat.study.store import write_atomically
+from megafloat.study.results import open_results, to_netcdf
+from megafloat.study.store import claim_folder, make_folder, write_atomically
+from megafloat.study.studies import parts_of, reassessed, run_case
 from megafloat.study.summary import summarise
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def run(
@@ -30,24 +38,80 @@ def run(
 
     With ``output``, also write ``results.nc``, ``summary.json`` and ``report.html`` into that folder, and go on from
     the frequencies that it already holds. The other arguments are those of ``megafloat run``; ``memory`` is a number of
-    bytes or a text such as "8GB". Raises `InputError` for bad input, and `SolverError` if a solve fails.
+    bytes or a text such as "8GB". Raises `InputError` for bad input, and `SolverError` if a solve fails. If a craft
+    leaves its model's range, what was computed is written, and is the error's ``results``.
     """
     if not isinstance(case, Case):
         raise TypeError("run takes a case: call megafloat.run(megafloat.load_case(path))")
     folder = None if output is None else Path(output)
     options = Options(backend, None if memory is None else parse_size(memory), folder, overwrite, workers, scheduler)
-    results = solve_case(case, options, Progress(quiet=not progress))
-    if folder:
-        write_outputs(results, folder)
+    results = run_case(case, options, Progress(quiet=not progress), _write_outputs)
+    if stop := results.attrs.get("stopped"):
+        error = OutOfRange(f"{case.path}: {stop}" + f" What was computed is in {folder}." * bool(folder))
+        error.results = results
+        raise error
     return results
 
 
-def write_outputs(results: xr.Dataset, folder: Path) -> None:
-    from megafloat.report.page import render  # Matplotlib is slow to import
+def plot(results: xr.Dataset) -> "dict[str, Figure]":
+    """The report's figures, by name. Show one in a notebook, or save it with its ``savefig``."""
+    from megafloat.report.page import pictures_of  # Matplotlib is slow to import
+
+    return {picture.name: picture.figure for picture in pictures_of(results)}
+
+
+def export(
+    results: xr.Dataset,
+    folder: str | os.PathLike[str],
+    to: Literal["wamit", "vtk", "csv"],
+    *,
+    omega: float | None = None,
+    heading: float | None = None,
+) -> list[Path]:
+    """Write the results for other programs, and give the files. For "vtk", the solved wave nearest to the one given."""
+    return write_export(results, Path(folder), to, omega, heading)[0]
+
+
+def _write_outputs(results: xr.Dataset, folder: Path, parts: Sequence[xr.Dataset] = (), stored: bool = False) -> None:
+    from megafloat.report.page import render, render_comparison
 
     # The old summary and report go first, so that they can never stand beside newer results.
+    make_folder(folder)
     for name in ("summary.json", "report.html"):
         (folder / name).unlink(missing_ok=True)
-    write_atomically(folder / "results.nc", to_netcdf(results))
+    if not stored:
+        write_atomically(folder / "results.nc", to_netcdf(results))
     write_atomically(folder / "summary.json", json.dumps(summarise(results), indent=1, allow_nan=False).encode())
-    write_atomically(folder / "report.html", render(results).encode())
+    page = (
+        render_comparison(dict(zip(results.variant.values.tolist(), parts, strict=True)), results.attrs)
+        if parts
+        else render(results)
+    )
+    write_atomically(folder / "report.html", page.encode())
+
+
+def write_report(folders: Sequence[Path], storms: Path | None, output: Path | None) -> tuple[list[xr.Dataset], Path]:
+    """Of one run, in its own folder or in ``output``; or one page that compares several. Gives the results and the page."""
+    from megafloat.report.page import render_comparison
+
+    homes = [
+        part
+        for folder in folders
+        for part in parts_of(open_results(folder), folder if folder.is_dir() else folder.parent)
+    ]
+    found = [open_results(home) for home in homes]
+    found = [reassessed(results, home, storms) for results, home in zip(found, homes, strict=True)] if storms else found
+    if len(found) == 1:
+        target = output or homes[0]
+        if target.resolve() != homes[0].resolve():
+            claim_folder(target, found[0].attrs["title"], overwrite=False)
+        _write_outputs(found[0], target, stored=not (storms or output))
+        return found, target / "report.html"
+    if any("craft" in results.attrs for results in found):
+        raise InputError("report: only floaters can be compared. Give one craft's folder at a time.")
+    names = [home.resolve().name for home in homes]
+    names = names if len(set(names)) == len(names) else [f"{k}: {home}" for k, home in enumerate(homes, 1)]
+    make_folder(output or Path())
+    page = (output or Path()) / "comparison.html"
+    write_atomically(page, render_comparison(dict(zip(names, found, strict=True)), {"title": "Comparison"}).encode())
+    return found, page

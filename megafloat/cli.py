@@ -3,13 +3,16 @@
 import io
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import megafloat
 from megafloat import examples as shipped
 from megafloat.errors import InputError, SolverError
+
+if TYPE_CHECKING:
+    import xarray
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -56,16 +59,73 @@ def run(
         progress=True,
     )
 
-    from megafloat.design.assessment import verdict
-    from megafloat.study.results import warnings_of
+    _conclude([results], folder / "report.html", strict)
 
-    for warning in warnings_of(results):
+
+def _conclude(runs: "list[xarray.Dataset]", page: Path, strict: bool) -> None:
+    from megafloat.study.summary import summarise
+
+    failed, summaries = False, list(map(summarise, runs))
+    for warning in dict.fromkeys(warning for summary in summaries for warning in summary["warnings"]):
         print(f"Warning: {warning}", file=sys.stderr)
-    found = verdict(results)
-    print(f"{found.status.upper()}. {found.sentence()}" if found else "Solved. This case has no stresses to check.")
-    print(f"Report: {folder / 'report.html'}")
-    if strict and found and found.status in ("fail", "incomplete"):
+    for summary in summaries:
+        for each in summary.get("variants", [summary]):
+            label = f"{each['value']}: " if "value" in each else f"{summary['title']}: " * (len(runs) > 1)
+            found = each.get("verdict")
+            print(
+                label
+                + (
+                    f"{found['status'].upper()}. {found['sentence']}"
+                    if found
+                    else "Solved. This case has nothing to check."
+                )
+            )
+            failed |= bool(found) and found["status"] not in ("pass", "unchecked")
+    print(f"Report: {page}")
+    if strict and failed:
         raise typer.Exit(3)
+
+
+@app.command()
+def report(
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="A finished run's folder, or several to compare.")
+    ],
+    storms: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="New seas and checks: a table of sea states, or TOML.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Where to write. [default: DIR; for several, here]"),
+    ] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 unless the check passes.")] = False,
+) -> None:
+    """Make the statistics and the report again from stored results, with no new solve."""
+    from megafloat.api import write_report
+
+    _conclude(*write_report(folders, storms, output), strict)
+
+
+@app.command()
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A finished run's folder.")],
+    to: Annotated[str, typer.Option(metavar="FORMAT", help="wamit, vtk or csv.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write. [default: DIR/FORMAT]")
+    ] = None,
+    omega: Annotated[
+        float | None, typer.Option(help="For vtk: the wave's frequency. The nearest solved one is taken.")
+    ] = None,
+    heading: Annotated[float | None, typer.Option(help="For vtk: its heading.")] = None,
+) -> None:
+    """Write stored results as WAMIT files, for ParaView, or as CSV tables."""
+    from megafloat.study.exports import write_export
+
+    target = output or (folder if folder.is_dir() else folder.parent) / to
+    files, notes = write_export(megafloat.open_results(folder), target, to, omega, heading)
+    print(*files, sep="\n")
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
 
 
 @app.command()
@@ -95,6 +155,8 @@ def check(
         from megafloat.report.hull import hull_png
         from megafloat.study.store import write_atomically
 
+        if not hull:
+            raise InputError("--picture: a craft has no mesh to draw. Leave it out.")
         if picture.suffix.lower() != ".png":
             raise InputError(f"--picture: {picture} would be a PNG file. End its name with .png.")
         write_atomically(picture, hull_png(hull))
@@ -108,7 +170,7 @@ def examples(name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="
         import tomllib
 
         for each in shipped.names():
-            print(f"{each:<16}{tomllib.loads(shipped.path(each).read_text('utf-8'))['title']}")
+            print(f"{each:<20}{tomllib.loads(shipped.path(each).read_text('utf-8'))['title']}")
     elif name in shipped.names():
         print(shipped.path(name).read_text("utf-8"), end="")
     else:

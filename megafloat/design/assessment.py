@@ -1,133 +1,141 @@
-"""Storm maxima and stresses for a set of results, and the verdict on them."""
-
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import product
-from typing import Literal
+"""Add to a set of results their statistics in the design's seas, and the figures that govern."""
 
 import numpy as np
 import xarray as xr
 
-from megafloat.arrays import Complexes
-from megafloat.design.storms import Storms
+from megafloat.design.basis import Basis, LongTerm, Seas
+from megafloat.design.compass import WIDEST_GAP, Compass
+from megafloat.design.figures import SOURCES, Figure, StormMaxima, Variances
+from megafloat.design.long_term import Lifetime
+from megafloat.design.moments import Spectra
+from megafloat.design.responses import Response, positions_of, responses_of, stored
+from megafloat.design.storms import in_waves, sea_table
+from megafloat.errors import InputError
 from megafloat.hydro.sections import SECTION_LOADS
-from megafloat.sea.spectra import PiersonMoskowitz
 
-FIBRES = ("deck", "bottom")
+_STORED = (
+    "RAO",
+    "cushion_pressure",
+    "joint_load",
+    "vertical_displacement",
+    "skirt_relative_elevation",
+    "wet_deck_relative_elevation",
+    *SECTION_LOADS,
+)
+_OWN_DIMS = {"storm", "check", "uncertainty_source", "scatter_state", "contour_point", "section_point"}
 
 
-def in_waves(results: xr.Dataset) -> xr.Dataset:
-    """Without the limits ω = 0 and ∞."""
-    omega = results.omega.values
-    return results.isel(omega=slice(int(omega[0] == 0), len(omega) - int(omega[-1] == np.inf)))
+def without_statistics(results: xr.Dataset) -> xr.Dataset:
+    results = results.drop_dims(_OWN_DIMS & set(results.dims))
+    return results.drop_vars([name for name in results.data_vars if str(name).startswith(("long_term_", "fatigue_"))])
 
 
-def with_storms(results: xr.Dataset, states: Sequence[PiersonMoskowitz], waves: float) -> xr.Dataset:
-    """Add each response's maxima as ``max_<name>``. The stresses are those of vertical bending, M z / I."""
-    whole, results = results, in_waves(results)
-    storms = Storms(states, waves, results.omega.values)
-    added = xr.Dataset(
-        {
-            "hs": ("storm", [state.hs for state in states], {"units": "m"}),
-            "tz": ("storm", [state.tz for state in states], {"units": "s"}),
-            "energy_in_range": ("storm", storms.energy_in_range),
-            "covered": ("storm", storms.covered),
-        },
-        coords={"storm": np.arange(1, len(states) + 1)},
-    )
-    for name in ("RAO", "cushion_pressure", "joint_load", "vertical_displacement", *SECTION_LOADS):
-        if name in results:
-            transfer = results[name]
-            units = {"units": transfer.attrs["units"].replace("/m", "")}
-            added[f"max_{name}"] = (("storm", *transfer.dims[1:]), storms.maxima(transfer.values), units)
+def check_headings(compass: Compass, basis: Basis) -> None:
+    seas = [basis.storms, basis.long_term and basis.long_term.seas]
+    if any(each and each.spreading for each in seas) and compass.gaps.max() > WIDEST_GAP:
+        start = compass.circle[compass.gaps.argmax()]
+        raise InputError(
+            f"spreading: short-crested seas need headings all round, at most {WIDEST_GAP:g}° apart, but there are none from "
+            f'{start:g}° to {(start + compass.gaps.max()) % 360:g}°. Add some to waves.headings, or use "auto".'
+        )
+
+
+def assess(whole: xr.Dataset, basis: Basis, second: xr.Dataset | None = None) -> xr.Dataset:
+    """``second`` holds the results of another mesh."""
+    results = in_waves(whole)
+    check_headings(Compass.of(results), basis)
+    responses, added, figures = responses_of(results, basis), xr.Dataset(), []
+    others = {each.name: each for each in responses_of(in_waves(second), basis)} if second else {}
+
+    def variances(response: Response, seas: Seas, spectra: Spectra) -> list[Variances]:
+        """Of this mesh, and of the second if there is one."""
+        pairs = [
+            (spectra, response),
+            *([(Spectra(in_waves(second), seas.states), others[response.name])] if second else []),
+        ]
+        return [Variances(*pair, seas.spreading) for pair in pairs]
+
+    if seas := basis.storms:
+        spectra = Spectra(results, seas.states)
+        added = sea_table(seas.states, spectra.omega).merge(_of_stored(spectra, seas, basis))
+        for response in responses:
+            maxima, *other = (StormMaxima(each, basis.extremes) for each in variances(response, seas, spectra))
+            figures.append(maxima.figure(*other))
+            if response.name in ("stress", "deck_slope", "deck_acceleration"):
+                added[f"max_{response.name}"] = _by_place(response, maxima.values, ("storm", "wave_direction"))
+    if basis.contour is not None:
+        added.update({f"contour_{key}": ("contour_point", basis.contour[:, k]) for k, key in enumerate(("hs", "tz"))})
+    if long_term := basis.long_term:
+        spectra, response = Spectra(results, long_term.seas.states), responses[0]
+        life, *more = (Lifetime(each, long_term) for each in variances(response, long_term.seas, spectra))
+        figures += life.figures(more[0] if more else None)
+        added = added.merge(_scatter_table(long_term, spectra))
+        added[f"long_term_{response.name}"] = _by_place(response, life.extremes)
+        if long_term.curve:
+            added["fatigue_damage"] = _by_place(response, life.damage).assign_attrs(units="1")
+    return whole.merge(added).merge(_figure_table(figures))
+
+
+def _by_place(response: Response, values: np.ndarray, dims: tuple[str, ...] = ()) -> xr.DataArray:
+    attrs = {"units": response.unit}
+    if response.labels:
+        shaped = values.reshape(*values.shape[:-1], -1, len(response.labels))
+        return xr.DataArray(
+            shaped, {"section_point": list(response.labels)}, (*dims, "x", "section_point"), attrs=attrs
+        )
+    place = {
+        "stress": "stress_point",
+        "vertical_bending_moment": "x",
+        "air_escape": "skirt_gauge",
+        "wet_deck": "wet_deck_gauge",
+    }
+    return xr.DataArray(values, dims=(*dims, place.get(response.name, "deck_point")), attrs=attrs)
+
+
+def _of_stored(spectra: Spectra, seas: Seas, basis: Basis) -> xr.Dataset:
+    """Each linear response's maxima as ``max_<name>``, and the means of the quadratic ones."""
+    results, found, compass = spectra.results, xr.Dataset(), spectra.compass
+    for name in (name for name in _STORED if name in results):
+        response = stored(results, name)
+        values = StormMaxima(Variances(spectra, response, seas.spreading), basis.extremes).values
+        found[f"max_{name}"] = (
+            ("storm", *results[name].dims[1:]),
+            values.reshape(-1, *results[name].shape[1:]),
+            {"units": response.unit},
+        )
+    for fibre in ("deck", "bottom") if "section_iy" in results else ():
+        lever = abs(results[f"section_{fibre}"] - results.section_neutral_axis) / results.section_iy
+        found[f"max_{fibre}_stress"] = (found.max_vertical_bending_moment * lever.values).assign_attrs(units="Pa")
     for name, unit in (("drift_force", "N or N m"), ("absorbed_power", "W")):
         if name in results:
-            added[f"mean_{name}"] = (
-                ("storm", *results[name].dims[1:]),
-                storms.mean(results[name].values),
-                {"units": unit},
-            )
-    if "section_iy" in results:
-        results = results.assign(
-            deck_section_modulus=results.section_iy / (results.section_deck - results.section_neutral_axis),
-            bottom_section_modulus=-results.section_iy / (results.section_bottom - results.section_neutral_axis),
-            side_section_modulus=results.section_iz / results.section_breadth * 2,
-        )
-        for fibre in FIBRES:
-            stress = added.max_vertical_bending_moment / results[f"{fibre}_section_modulus"]
-            added[f"max_{fibre}_stress"] = stress.assign_attrs(units="Pa")
-        corners = np.max([storms.maxima(stress) for stress in _corner_stresses(results)], axis=0)
-        added["max_corner_stress"] = (added.max_deck_stress.dims, corners, {"units": "Pa"})
-    return whole.merge(added).assign_attrs(storm_waves=waves)
+            mean = 2 * np.tensordot(spectra.weights, results[name].values, axes=1)
+            if seas.spreading:
+                places = positions_of(results, str(results[name].dims[2]))
+                around = compass.unfold(mean, None if places is None else compass.partners(places))
+                if places is None:  # forces turn with the sea
+                    x, y = compass.circle_flips.T[:2]
+                    around[..., [0, 1, 5]] *= np.column_stack([x, y, x * y])
+                mean = compass.shares(seas.spreading) @ around
+            found[f"mean_{name}"] = ("storm", *results[name].dims[1:]), mean, {"units": unit}
+    return found
 
 
-def _corner_stresses(results: xr.Dataset) -> Iterator[Complexes]:
-    """At the section's four corners: axial force and both bendings, in phase."""
-    axial = (results.axial_force / results.section_area).values
-    sideways = (results.horizontal_bending_moment / results.side_section_modulus).values
-    for modulus, side in product((results.deck_section_modulus, -results.bottom_section_modulus), (1, -1)):
-        yield axial + (results.vertical_bending_moment / modulus).values + side * sideways
-
-
-@dataclass(frozen=True)
-class Verdict:
-    status: Literal["pass", "fail", "incomplete", "unchecked"]
-    """"incomplete": no stress is too high, but some storms are not covered. "unchecked": there is no limit."""
-    stress: float
-    allowable_stress: float | None
-    utilisation: float | None
-    fibre: str
-    storm: int
-    hs: float
-    tz: float
-    heading: float
-    x: float
-    storms_not_covered: list[int]
-
-    def sentence(self) -> str:
-        against = ""
-        if self.allowable_stress:
-            against = f", {self.utilisation:.2f} times the allowable {self.allowable_stress / 1e6:.4g} MPa"
-        text = (
-            f"The largest stress is {self.stress / 1e6:.4g} MPa{against}. It is in the {self.fibre} at x = {self.x:.4g} m, "
-            f"in storm {self.storm} (Hs {self.hs:g} m, Tz {self.tz:g} s) at a heading of {self.heading:g}°."
-        )
-        if self.storms_not_covered:
-            text += f" The frequencies do not cover {name_storms(self.storms_not_covered)}."
-        return text
-
-
-def name_storms(numbers: Sequence[int]) -> str:
-    listed = ", ".join(map(str, numbers[:20])) + (f" and {len(numbers) - 20} more" if len(numbers) > 20 else "")
-    return f"storm{'s' * (len(numbers) > 1)} {listed}"
-
-
-def degrees(radians: xr.DataArray) -> np.ndarray:
-    """Headings as the user typed them."""
-    return np.round(np.degrees(radians.values), 9)
-
-
-def verdict(results: xr.Dataset) -> Verdict | None:
-    """None where there are no stresses."""
-    if "max_deck_stress" not in results:
-        return None
-    fibre = max(FIBRES, key=lambda name: float(results[f"max_{name}_stress"].max()))
-    stresses = results[f"max_{fibre}_stress"]
-    worst = results.isel(
-        dict(zip(stresses.dims, np.unravel_index(stresses.values.argmax(), stresses.shape), strict=True))
+def _scatter_table(long_term: LongTerm, spectra: Spectra) -> xr.Dataset:
+    table = sea_table(long_term.seas.states, spectra.omega)[["hs", "tz", "covered"]].assign(
+        weight=("storm", long_term.weights)
     )
-    stress, allowable = float(stresses.max()), results.attrs.get("allowable_stress")
-    missed = results.storm.values[~results.covered.values].tolist()
-    return Verdict(
-        status="unchecked" if not allowable else "fail" if stress > allowable else "incomplete" if missed else "pass",
-        stress=stress,
-        allowable_stress=float(allowable) if allowable else None,
-        utilisation=stress / float(allowable) if allowable else None,
-        fibre=fibre,
-        storm=int(worst.storm),
-        hs=float(worst.hs),
-        tz=float(worst.tz),
-        heading=float(degrees(worst.wave_direction)),
-        x=float(worst.x),
-        storms_not_covered=missed,
+    return table.drop_vars("storm").rename(
+        {"storm": "scatter_state"} | {name: f"scatter_{name}" for name in table.data_vars}
+    )
+
+
+def _figure_table(figures: list[Figure]) -> xr.Dataset:
+    more = {"position": ("space_coordinate",), "uncertainty": ("uncertainty_source",)}
+    keys = ("unit", "value", "limit", "position", "place", "storm", "heading", "uncertainty")
+    return xr.Dataset(
+        {
+            f"check_{key}": (("check", *more.get(key, ())), np.array([getattr(each, key) for each in figures]))
+            for key in keys
+        },
+        {"check": [each.name for each in figures], "uncertainty_source": list(SOURCES)},
     )

@@ -6,13 +6,19 @@ import numpy as np
 import xarray as xr
 
 from megafloat.arrays import Floats
-from megafloat.design.assessment import in_waves, name_storms, verdict
+from megafloat.design.compass import WIDEST_GAP, Compass
+from megafloat.design.storms import in_waves
+from megafloat.design.verdict import name_storms, verdict
+from megafloat.design.von_mises import deviators, in_regular_waves
 from megafloat.hydro.air import acoustic_frequencies
 from megafloat.hydro.body import Body
 from megafloat.hydro.floater import Floater
+from megafloat.hydro.sections import SECTION_LOADS
 from megafloat.mesh.hull import Hull
 from megafloat.mesh.topology import clearances
 from megafloat.sea.water import Water
+
+_MODE_SHARE = 0.05
 
 
 def name_frequencies(omega: Floats) -> str:
@@ -104,20 +110,52 @@ def result_warnings(results: xr.Dataset) -> Iterator[str]:
             f"The radiation damping is negative at {name_frequencies(omega[negative])}, which cannot be. "
             "Refine the mesh, and check solver.lid."
         )
+    if len(omega):
+        yield from _mode_warnings(results)
 
 
-def storm_warnings(results: xr.Dataset) -> Iterator[str]:
-    numbers = results.storm.values
-    if len(missed := numbers[~results.covered.values]):
-        yield (
-            f"The frequencies do not cover {name_storms(missed.tolist())}, whose maxima may therefore be too low. "
-            "Widen waves.frequencies, or make their steps finer."
+def _mode_warnings(results: xr.Dataset) -> Iterator[str]:
+    if "dry_frequency" in results and "RAO_truncation" not in results:
+        yield "With six modes the girder is rigid. That overstates the loads of a hull long enough to follow the waves."
+    changes = {}
+    if "section_load_truncation" in results:
+        peaks = np.array([np.abs(results[name].values).max() for name in SECTION_LOADS])
+        floors = (
+            0.01 * peaks.reshape(2, 3).max(axis=1).repeat(3) + 1e-300
+        )  # a load that hardly arises is mostly rounding
+        shares = results.section_load_truncation.values.max(axis=(0, 1)) / np.maximum(peaks, floors)
+        changes = {name.replace("_", " "): share for name, share in zip(SECTION_LOADS[1:], shares[1:], strict=True)}
+    if "modal_stress" in results:
+        modal = deviators(results.modal_stress.values)
+        change, peak = (
+            max(in_regular_waves(modal, motions).max() for motions in results[name].values)
+            for name in ("RAO_truncation", "RAO")
         )
-    steepness = 2 * np.pi * results.hs.values / (float(results.g) * results.tz.values**2)
-    if len(steep := numbers[steepness > 0.1]):
-        yield f"The sea is steeper than 1/10, and would break, in {name_storms(steep.tolist())}. Check Hs and Tz."
-    if (found := verdict(results)) and (corner := float(results.max_corner_stress.max())) > 1.05 * found.stress:
-        yield (
-            f"With the axial force and horizontal bending, the stress at the section's corners reaches {corner / 1e6:.4g} "
-            f"MPa. The verdict's {found.stress / 1e6:.4g} MPa is from vertical bending alone."
-        )
+        changes["stress"] = change / max(peak, 1e-300)
+    if listed := [f"the {name} by {share:.0%}" for name, share in changes.items() if share > _MODE_SHARE]:
+        yield f"There may be too few modes: without the highest quarter of them, the peaks change in {', '.join(listed)}. Raise modes."
+
+
+def sea_warnings(results: xr.Dataset) -> Iterator[str]:
+    if "storm" in results.dims:
+        numbers = results.storm.values
+        if len(missed := numbers[~results.covered.values]):
+            yield (
+                f"The frequencies do not cover {name_storms(missed.tolist())}, whose responses may therefore be too low. "
+                "Widen the range of frequencies, or make their steps finer."
+            )
+        steepness = 2 * np.pi * results.hs.values / (float(results.g) * results.tz.values**2)
+        if len(steep := numbers[steepness > 0.1]):
+            yield f"The sea is steeper than 1/10, and would break, in {name_storms(steep.tolist())}. Check Hs and the period."
+    if not (found := verdict(results)):
+        return
+    if found.governing.sources["headings"] is None:
+        yield 'The headings are too few: the worst response may lie between them, and be far higher. Use headings = "auto".'
+    if "scatter_state" in results.dims:
+        if Compass.of(results).gaps.max() > WIDEST_GAP:
+            yield "The headings do not go round the circle, so the long-term figures take those listed as equally likely."
+        if (share := float(results.scatter_weight.where(~results.scatter_covered, 0).sum())) > 0.1:
+            yield f"The frequencies do not cover {share:.0%} of the scatter diagram. See the range's share of the uncertainty."
+    for check in found.checks:
+        if check.status == "marginal":
+            yield f"{check.title}: it is within its uncertainty of the limit. Refine what that comes from, or add margin."

@@ -1,48 +1,50 @@
-"""The largest responses in a storm, from the transfer functions."""
+"""Sea states on a set of frequencies."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
+import xarray as xr
 
-from megafloat.arrays import Complexes, Floats, Mask
-from megafloat.sea.spectra import PiersonMoskowitz
+from megafloat.arrays import Floats, Mask
+from megafloat.sea.spectra import PERIODS, SeaState
 
 
-@dataclass(frozen=True, eq=False)
-class Storms:
-    """Long-crested seas of ``waves`` waves each, sampled at the rising frequencies ``omega``."""
+def in_waves(results: xr.Dataset) -> xr.Dataset:
+    """Without the limits ω = 0 and ∞."""
+    omega = results.omega.values
+    return results.isel(omega=slice(int(omega[0] == 0), len(omega) - int(omega[-1] == np.inf)))
 
-    states: Sequence[PiersonMoskowitz]
-    waves: float
-    omega: Floats
 
-    @cached_property
-    def variance(self) -> Floats:
-        """S dω by the trapezoidal rule, (storms, frequencies)."""
-        widths = np.diff(self.omega, prepend=self.omega[0]) + np.diff(self.omega, append=self.omega[-1])
-        return np.array([state.density(self.omega) for state in self.states]) * widths / 2
+def variance_weights(states: Sequence[SeaState], omega: Floats) -> Floats:
+    """S dω by the trapezoidal rule, (states, frequencies)."""
+    widths = np.diff(omega, prepend=omega[0]) + np.diff(omega, append=omega[-1])
+    return np.array([state.density(omega) for state in states]) * widths / 2
 
-    def maxima(self, transfer: Complexes) -> Floats:
-        """The most probable largest amplitude √(2 m0 ln waves), (storms, ...), of a response (frequencies, ...)."""
-        return np.sqrt(2 * np.log(self.waves) * np.tensordot(self.variance, np.abs(transfer) ** 2, axes=1))
 
-    def mean(self, quadratic: Floats) -> Floats:
-        """2 ∫ S D dω, (storms, ...), of a response D (frequencies, ...) that goes with the square of the amplitude."""
-        return 2 * np.tensordot(self.variance, quadratic, axes=1)
+def energy_outside(states: Sequence[SeaState], omega: Floats) -> Floats:
+    """(states, 2): the shares below the first frequency and above the last."""
+    return np.abs(np.array([state.energy_below(omega[[0, -1]]) for state in states]) - [0, 1])
 
-    @cached_property
-    def energy_in_range(self) -> Floats:
-        return np.array([state.energy_between(self.omega[0], self.omega[-1]) for state in self.states])
 
-    @cached_property
-    def covered(self) -> Mask:
-        """Whether the frequencies describe each storm.
+def covered(states: Sequence[SeaState], omega: Floats) -> Mask:
+    """Whether the frequencies describe each state.
 
-        They must hold 90 % of its energy, miss at most 1 % on the side of the long waves, which bend a large hull
-        most, and lie close enough to integrate the spectrum itself to 5 %.
-        """
-        below = np.array([state.energy_between(1e-3 * self.omega[0], self.omega[0]) for state in self.states])
-        summed = self.variance.sum(axis=1) / np.array([state.hs**2 / 16 for state in self.states])
-        return (self.energy_in_range >= 0.9) & (below <= 0.01) & (np.abs(summed - self.energy_in_range) <= 0.05)
+    They must hold 90 % of its energy, miss at most 1 % on the side of the long waves, which bend a large hull most, and
+    lie close enough to integrate the spectrum itself to 5 %.
+    """
+    outside = energy_outside(states, omega)
+    summed = variance_weights(states, omega).sum(axis=1) / np.array([state.hs**2 / 16 for state in states])
+    return (outside.sum(axis=1) <= 0.1) & (outside[:, 0] <= 0.01) & (np.abs(summed + outside.sum(axis=1) - 1) <= 0.05)
+
+
+def sea_table(states: Sequence[SeaState], omega: Floats) -> xr.Dataset:
+    return xr.Dataset(
+        {
+            "hs": ("storm", [state.hs for state in states], {"units": "m"}),
+            **{kind: ("storm", [state.period(kind) for state in states], {"units": "s"}) for kind in PERIODS},
+            "spectrum": ("storm", [state.shape.name for state in states]),
+            "energy_in_range": ("storm", 1 - energy_outside(states, omega).sum(axis=1)),
+            "covered": ("storm", covered(states, omega)),
+        },
+        {"storm": np.arange(1, len(states) + 1)},
+    )

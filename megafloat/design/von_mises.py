@@ -27,9 +27,3 @@ def in_regular_waves(modal: Floats, motions: Complexes) -> Floats:
     a, b = ((part.astype(rows.dtype) @ rows).reshape(len(motions), -1, 5) for part in (motions.real, motions.imag))
     aa, bb, ab = (np.einsum("cpk,cpk->cp", *pair) for pair in ((a, a), (b, b), (a, b)))
     return np.sqrt((aa + bb) / 2 + np.hypot((aa - bb) / 2, ab))
-
-
-def mean_square(modal: Floats, covariance: Floats) -> Floats:
-    """At each point, from the modes' covariance (Segalman et al., 2000)."""
-    rows = modal.reshape(-1, modal.shape[2])
-    return np.einsum("pm,pm->p", rows @ covariance, rows).reshape(-1, 5).sum(axis=1).clip(0)

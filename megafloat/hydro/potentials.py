@@ -3,6 +3,7 @@
 They solve A ψ = S b + ψ0, where b is one of the floater's patterns and ψ0 is the incident wave.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -61,12 +62,10 @@ def _parts(floater: Floater, sector: Sector, per_panel: bool) -> list[tuple[Inte
     ]
 
 
-def plan_potentials(
-    floater: Floater, with_lid: bool, headings: int, method: Method, typical: float
-) -> tuple[Plan, Job]:
-    """``typical`` is a frequency that stands for the sweep."""
+def plan_potentials(floater: Floater, with_lid: bool, more: int, method: Method, typical: float) -> tuple[Plan, Job]:
+    """For the floater's patterns and ``more`` right-hand sides. ``typical`` is a frequency that stands for the sweep."""
     sector = find_sector(*floater.hull.boundary(with_lid), method.symmetry)
-    columns = headings + max(len(which) for which, _ in _parts(floater, sector, method.per_panel))
+    columns = more + max(len(which) for which, _ in _parts(floater, sector, method.per_panel))
     # The per-panel model's equations are held about four times over, in double precision.
     dense = 64 * int(np.sum(floater.hull.is_cushion)) ** 2 if method.per_panel and not method.backend.on_device else 0
     job = Job(method.backend, columns, method.memory - dense, method.tolerance, floater.water.wavenumber(typical))
@@ -74,12 +73,42 @@ def plan_potentials(
     return replace(plan, memory=plan.memory + dense), job
 
 
-class PotentialSolver:
-    """Holds the geometry and the patterns on the back end, for all frequencies."""
+def potential_solvers(
+    floaters: Sequence[Floater], with_lid: bool, headings: int, method: Method, typical: float
+) -> list["PotentialSolver"]:
+    """Of floaters with the same panels and modes."""
+    more = headings + sum(len(floater.swept_volume) for floater in floaters[1:])
+    solver = Solver(*plan_potentials(floaters[0], with_lid, more, method, typical))
+    return [PotentialSolver(floater, solver, method.per_panel) for floater in floaters]
 
-    def __init__(self, floater: Floater, plan: Plan, job: Job, per_panel: bool) -> None:
-        self.floater, self.backend, self.sector = floater, job.backend, plan.sector
-        self.solver, self._tolerance, self.per_panel = Solver(plan, job), job.tolerance, per_panel
+
+def solve_together(solvers: Sequence["PotentialSolver"], omega: float, headings: Floats) -> list["Potentials"]:
+    """One solve for the first floater's patterns, the others' airs, and the waves. ``headings`` are in radians."""
+    first, xp, water = solvers[0], solvers[0].backend.xp, solvers[0].floater.water
+    nu = omega**2 / water.gravity
+    kernel = Kernel(nu, 0 if first.per_panel else nu / first.floater.air.loss_factor, lid=nu, depth=water.depth)
+    if len(solvers) == 1:
+        return [Potentials(first, kernel, first.solver.solve(kernel, first.sources, first.incident(omega, headings)))]
+    modes = [int(np.sum(columns < len(first.floater.names))) for columns in first.columns]
+    airs = [[each.sources[c][:, count:] for each in solvers] for c, count in enumerate(modes)]
+    sources = [xp.concatenate([first.sources[c][:, :count], *airs[c]], axis=1) for c, count in enumerate(modes)]
+    solution = first.solver.solve(kernel, sources, first.incident(omega, headings))
+    parts = [
+        xp.split(block, np.cumsum([count, *(part.shape[1] for part in own)]).tolist(), axis=1)
+        for block, count, own in zip(solution.blocks, modes, airs, strict=True)
+    ]
+    return [
+        Potentials(each, kernel, replace(solution, blocks=[xp.concatenate([p[0], p[k], p[-1]], axis=1) for p in parts]))
+        for k, each in enumerate(solvers, 1)
+    ]
+
+
+class PotentialSolver:
+    """Holds a floater's patterns on the back end, for all frequencies."""
+
+    def __init__(self, floater: Floater, solver: Solver, per_panel: bool) -> None:
+        self.floater, self.solver, self.per_panel = floater, solver, per_panel
+        self.backend, self.sector = solver.backend, solver.plan.sector
         parts = _parts(floater, self.sector, per_panel)
         self.columns = [which for which, _ in parts]
         self.sources = [self.send(part) for _, part in parts]
@@ -111,7 +140,7 @@ class PotentialSolver:
     def send(self, array: np.ndarray) -> Array:
         return self.backend.xp.asarray(np.ascontiguousarray(array, self.backend.dtype))
 
-    def _incident(self, omega: float, headings: Floats) -> list[Array]:
+    def incident(self, omega: float, headings: Floats) -> list[Array]:
         """ψ0 = (g/ω²) cosh k(z + h) / cosh kh · exp(ik(x cos β + y sin β)), for each symmetry class."""
         xp, water = self.backend.xp, self.floater.water
         k, z = water.wavenumber(omega), self._points[0, :, 2:]
@@ -124,18 +153,10 @@ class PotentialSolver:
         sizes = xp.linalg.norm(parts, axis=1)
         return list((parts * (sizes > _NEGLIGIBLE * sizes.max(axis=0))[:, None]).astype(self.backend.dtype))
 
-    def solve(self, omega: float, headings: Floats) -> "Potentials":
-        """``headings`` are in radians."""
-        nu = omega**2 / self.floater.water.gravity
-        cushion = 0 if self.per_panel else nu / self.floater.air.loss_factor
-        kernel = Kernel(nu, cushion, lid=nu, depth=self.floater.water.depth)
-        incident = self._incident(omega, headings)
-        return Potentials(self, kernel, self.solver.solve(kernel, self.sources, incident, self._tolerance))
-
     def radiate(self, kernel: Kernel) -> "Potentials":
         """With no incident waves."""
         nothing = [block[:, :0] for block in self.sources]
-        return Potentials(self, kernel, self.solver.solve(kernel, self.sources, nothing, self._tolerance))
+        return Potentials(self, kernel, self.solver.solve(kernel, self.sources, nothing))
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from megafloat.errors import SolverError
 from megafloat.hydro.coupling import coupled_coefficients
 from megafloat.hydro.cushions import condensed, panel_dampers, per_panel
 from megafloat.hydro.floater import Floater
-from megafloat.hydro.potentials import PotentialSolver
+from megafloat.hydro.potentials import Potentials
 from megafloat.hydro.sections import SECTION_LOADS
 from megafloat.hydro.state import State
 from megafloat.hydro.wave_field import FieldPoints
@@ -35,13 +35,12 @@ class Wanted:
     points: FieldPoints | None = None
 
 
-def respond(solver: PotentialSolver, omega: float, headings: Floats, wanted: Wanted) -> dict[str, np.ndarray]:
+def respond(potentials: Potentials, omega: float, headings: Floats, wanted: Wanted) -> dict[str, np.ndarray]:
     """The results of one frequency, by their stored names. ``headings`` are in radians."""
-    floater = solver.floater
+    solver, floater = potentials.owner, potentials.owner.floater
     water, count = floater.water, len(floater.names)
 
     # The water's pressure ρω²ψ, integrated against each pattern: from the cushions' potentials, and from the others.
-    potentials = solver.solve(omega, headings)
     radiated, diffracted = (water.density * omega**2 * integral for integral in potentials.integrals())
     own, driven = radiated[:, count:], np.hstack([radiated[:, :count], diffracted])
     if solver.per_panel:

@@ -47,13 +47,13 @@ class Solver:
             influence = ThinWallInfluence.of(self.backend, self.plan.sector, influence)
         return Entries(self.backend, influence, self._diagonal, self.plan.sector.classes)
 
-    def solve(self, kernel: Kernel, sources: Sequence[Array], incident: Sequence[Array], tolerance: float) -> Solution:
+    def solve(self, kernel: Kernel, sources: Sequence[Array], incident: Sequence[Array]) -> Solution:
         """For each symmetry class, the solutions for the columns of S·sources and then for those of ``incident``.
 
         If GMRES does not converge, LU takes over where it fits in memory and would not take far longer. Otherwise this
         raises `SolverError`.
         """
-        entries, concatenate = self.entries(kernel), self.backend.xp.concatenate
+        entries, concatenate, tolerance = self.entries(kernel), self.backend.xp.concatenate, self.job.tolerance
         fallback = direct_plan(self.plan.sector, self.job)
         plans = [self.plan]
         if (
@@ -90,7 +90,9 @@ class Solver:
 
     def _at_once(self, operator: Operator, unit: list[Array], scales: list[Array], plan: Plan) -> Solution:
         """By the LU alone. With many columns that is far faster than one step of GMRES."""
-        blocks = self.backend.each(lambda c: operator.precondition(c, unit[c]) if unit[c].size else unit[c], range(len(unit)))
+        blocks = self.backend.each(
+            lambda c: operator.precondition(c, unit[c]) if unit[c].size else unit[c], range(len(unit))
+        )
         misses = [column_norms(self.backend, b - ax) for b, ax in zip(unit, operator.multiply(blocks), strict=True)]
         residual = float(np.concatenate(misses).max(initial=0))
         return Solution([block * scale for block, scale in zip(blocks, scales, strict=True)], plan.name, 1, residual)

@@ -3,6 +3,7 @@
 import base64
 import io
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,32 +13,50 @@ WIDTH = 9.6
 BLUE, ORANGE, GREEN, PURPLE, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#c1272d", "#8a8f98"
 
 
+class Drawing(Figure):
+    """It shows itself in a notebook."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
 @dataclass(frozen=True)
 class Picture:
+    name: str
+    figure: Figure
     caption: str
-    source: str
-    """A data URL."""
+
+    @property
+    def source(self) -> str:
+        return f"data:image/png;base64,{base64.b64encode(png(self.figure)).decode()}"
 
 
-def grid(rows: int, columns: int, height: float) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(WIDTH, height), layout="constrained")
-    axes = list(figure.subplots(rows, columns, squeeze=False).ravel())
+def sheet(height: float) -> Figure:
+    return Drawing(figsize=(WIDTH, height), layout="constrained")
+
+
+def grid(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
+    figure = sheet(height)
+    axes = list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
     for each in axes:
         each.grid(color="#e6e8eb")
         each.spines[["top", "right"]].set_visible(False)
-        each.set_prop_cycle(color=[BLUE, ORANGE, GREEN, PURPLE, GREY])
+        each.set_prop_cycle(color=[BLUE, ORANGE, GREEN, PURPLE, GREY, "#56b4e9", "#d55e00", "#000000"])
         each.set_axisbelow(True)
     return figure, axes
 
 
+def legend_beside(axes: Axes) -> None:
+    """Users' names are not read as formulae."""
+    legend = axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
 def png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=160, metadata={"Software": None})
+    figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
     return buffer.getvalue()
-
-
-def picture(figure: Figure, caption: str) -> Picture:
-    return Picture(caption, f"data:image/png;base64,{base64.b64encode(png(figure)).decode()}")
 
 
 def prefixed(largest: float) -> tuple[float, str]:

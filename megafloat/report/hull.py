@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 from megafloat.arrays import Floats, Mask
 from megafloat.mesh.hull import Hull
 from megafloat.mesh.panels import Panels
-from megafloat.report.canvas import BLUE, WIDTH, png
+from megafloat.report.canvas import BLUE, png, sheet
 
 _STEEL, _WATER = to_rgb("#c3c8cf"), to_rgb("#9fd4f2")
 _MOST_DRAWN = 60_000
@@ -20,7 +20,7 @@ def hull_figure(panels: Panels, is_cushion: Mask, chambers: Floats) -> Figure:
     """The plan, and a view from below. ``chambers`` is (chambers, 2, 2): the limits in x and then in y."""
     length, breadth, _ = np.ptp(panels.bounds, axis=0)
     long = length > 4 * breadth
-    figure = Figure(figsize=(WIDTH, 5.4 if long else 4.2), layout="constrained")
+    figure = sheet(5.4 if long else 4.2)
     plan, view = figure.subplots(2, 1, height_ratios=[1, 3]) if long else figure.subplots(1, 2)
     colours = np.where(is_cushion[:, None], _WATER, _STEEL)
 

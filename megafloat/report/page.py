@@ -1,5 +1,7 @@
-"""The report: one HTML file that needs nothing else."""
+"""The reports: each is one HTML file that needs nothing else."""
 
+import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,101 +9,96 @@ import numpy as np
 import xarray as xr
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from megafloat.design.assessment import FIBRES, degrees, in_waves, verdict
+from megafloat.design.storms import in_waves
+from megafloat.design.verdict import telling_wave, verdict
+from megafloat.errors import InputError
 from megafloat.mesh.panels import Panels
-from megafloat.report import plots
-from megafloat.report.canvas import picture, prefixed
+from megafloat.report import comparison, craft, maps, storms, tables
+from megafloat.report.canvas import Picture
 from megafloat.report.hull import hull_figure
+from megafloat.report.transfer import transfer_functions
 from megafloat.study.results import warnings_of
+from megafloat.toml_text import as_toml
 
 
-def render(results: xr.Dataset) -> str:
-    found = verdict(results)
-    panels, chambers = Panels(results.panel_corners.values), "cushion_x" in results
-    limits = np.stack([results.cushion_x, results.cushion_y], axis=1) if chambers else np.empty((0, 2, 2))
-    hull = hull_figure(panels, results.panel_is_cushion.values, limits)
+def _page(name: str, **values: Any) -> str:
     templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined)
-    return templates.get_template("page.html").render(
-        attrs=results.attrs,
-        verdict=found,
-        warnings=warnings_of(results),
-        hull=picture(
-            hull,
-            "Steel is grey. The water surfaces under the cushions are blue." if chambers else "The wetted hull.",
-        ),
-        particulars=_particulars(results, panels),
-        along=found and plots.stress_along_length(results, found),
-        against=found and plots.stress_against_heading(results, found),
-        storms=_storm_table(results) if "storm" in results.dims else None,
-        transfer=plots.transfer_functions(in_waves(results), found),
-        method=_method(results),
+    return templates.get_template(f"{name}.html").render(**values)
+
+
+def _sections(results: xr.Dataset) -> dict[str, list[Picture]]:
+    """A floater's pictures, by their heading."""
+    found, waves, chambers = verdict(results), in_waves(results), "cushion_x" in results
+    limits = np.stack([results.cushion_x, results.cushion_y], axis=1) if chambers else np.empty((0, 2, 2))
+    hull = hull_figure(Panels(results.panel_corners.values), results.panel_is_cushion.values, limits)
+    sections = {
+        "Hull": [
+            Picture(
+                "hull",
+                hull,
+                "Steel is grey. The water surfaces under the cushions are blue." if chambers else "The wetted hull.",
+            )
+        ]
+    }
+    if found:
+        sections["Seas"], loads = [storms.seas(results, found)], list(storms.loads(results, found))
+        what = "Stress" if "max_stress" in results else "Bending moment"
+        sections |= {f"{what} along the length": loads[:1], f"{what} against heading": loads[1:]}
+        sections["Long term"] = list(storms.long_term(results, found))
+    if waves.sizes["omega"]:
+        wave = telling_wave(waves)
+        sections["Stress maps"] = list(maps.shell_stresses(results, wave))
+        sections["In one regular wave"] = [*maps.deflection(wave), *maps.wave_field(wave), *maps.pressures(wave)]
+        sections["Wet modes"] = list(maps.wet_modes(results))
+        sections["Transfer functions"] = transfer_functions(waves, found.governing.heading if found else None)
+    return {heading: pictures for heading, pictures in sections.items() if pictures}
+
+
+def pictures_of(results: xr.Dataset) -> list[Picture]:
+    if "variant" in results.dims:
+        raise InputError("plot: these are a sweep's results. Open those of one of its cases, from that case's folder.")
+    return (
+        craft.pictures(results)
+        if "craft" in results.attrs
+        else [each for pictures in _sections(results).values() for each in pictures]
     )
 
 
-def _particulars(results: xr.Dataset, panels: Panels) -> dict[str, str]:
-    attrs = results.attrs
-    heights = [np.atleast_1d(results[f"{name}_metacentric_height"]) for name in ("transversal", "longitudinal")]
-    return {
-        "Length × breadth × draft": " × ".join(f"{side:.5g}" for side in np.ptp(panels.bounds, axis=0)) + " m",
-        "Displaced volume": f"{_plain(attrs['volume'])} m³",
-        "Mass": f"{_plain(attrs['mass'] / 1000)} t",
-        "Wetted steel": f"{_plain(attrs['wetted_area'])} m²",
-        "GM, transverse and longitudinal": "; ".join(
-            f"{_plain(t)} and {_plain(l_)} m" for t, l_ in zip(*heights, strict=True)
-        ),
-        "Water depth": "deep" if results.water_depth == np.inf else f"{float(results.water_depth):g} m",
-        "Air chambers": str(results.sizes.get("cushion", 0)),
+def render(results: xr.Dataset) -> str:
+    common = {"attrs": results.attrs, "warnings": warnings_of(results)}
+    if "craft" in results.attrs:
+        return _page("craft", **common, tables=list(craft.tables(results)), pictures=craft.pictures(results))
+    found = verdict(results)
+    return _page(
+        "floater",
+        **common,
+        verdict=found,
+        checks=found and tables.checks(found),
+        uncertainties=found and tables.uncertainties(found),
+        assumptions=list(tables.assumptions(results)),
+        sections=_sections(results),
+        particulars=tables.particulars(results),
+        storms=tables.storms(results) if "storm" in results.dims else None,
+        wet_modes=tables.wet_modes(results) if "wet_mode" in results.dims else None,
+        method=tables.method(results),
+        design=as_toml(json.loads(results.attrs["design"])),
+    )
+
+
+def render_comparison(cases: Mapping[str, xr.Dataset], attrs: Mapping[str, Any]) -> str:
+    warnings = {
+        text: [label for label, each in cases.items() if text in warnings_of(each)]
+        for results in cases.values()
+        for text in warnings_of(results)
     }
-
-
-def _plain(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-
-
-def _method(results: xr.Dataset) -> dict[str, str]:
-    omega, lid = results.omega.values, results.omega.values[results.lid.values]
-    modes = str(results.sizes["radiating_dof"])
-    if "dry_frequency" in results:
-        modes += f", dry frequencies up to {float(results.dry_frequency.max()):.3g} rad/s"
-    return {
-        "Panels": f"{results.attrs['panels']:,}",
-        "Modes": modes,
-        "Frequencies": f"{len(omega)}, from {omega[0]:g} to {omega[-1]:g} rad/s",
-        "Headings": ", ".join(f"{heading:g}°" for heading in degrees(results.wave_direction)),
-        "Lid": f"from {lid[0]:g} rad/s" if len(lid) else "not used",
-        "Solver": "; ".join(np.unique(results.solver_method))
-        + f"; residuals up to {float(results.solver_residual.max()):.1e}",
-        "Program": f"megafloat {results.attrs['megafloat_version']}, on {' and '.join(np.unique(results.backend))}",
-    }
-
-
-def _storm_table(results: xr.Dataset) -> dict[str, Any]:
-    """Each storm's maxima over all headings and places."""
-    columns = {"Storm": results.storm.values.tolist(), "Hs (m)": [f"{v:g}" for v in results.hs.values]}
-    columns["Tz (s)"] = [f"{v:g}" for v in results.tz.values]
-    columns["Energy in range"] = [f"{v:.0%}" for v in results.energy_in_range.values]
-
-    def add(title: str, values: xr.DataArray) -> None:
-        columns[title] = [
-            _plain(float(f"{v:.3g}")) if v >= 1e-3 else "0" for v in values.values.reshape(len(values), -1).max(axis=1)
-        ]
-
-    if "max_deck_stress" in results:
-        moment = results.max_vertical_bending_moment
-        columns["Worst heading"] = [f"{h:g}°" for h in degrees(moment.max("x").idxmax("wave_direction"))]
-        divisor, prefix = prefixed(float(moment.max()))
-        add(f"Vertical moment ({prefix}N m)", moment / divisor)
-        for fibre in FIBRES:
-            add(f"{fibre.title()} (MPa)", results[f"max_{fibre}_stress"] / 1e6)
-    else:
-        for k in (2, 3, 4):
-            add(
-                f"{results.radiating_dof.values[k]} ({'m' if k < 3 else '°'})",
-                results.max_RAO[..., k] * (1 if k < 3 else 180 / np.pi),
-            )
-    if "max_cushion_pressure" in results:
-        add("Cushion (kPa)", results.max_cushion_pressure / 1e3)
-    return {
-        "head": list(columns),
-        "rows": list(zip(results.covered.values, zip(*columns.values(), strict=True), strict=True)),
-    }
+    return _page(
+        "comparison",
+        attrs=attrs,
+        warnings=[
+            text if len(labels) == len(cases) else f"{'; '.join(labels)}: {text}" for text, labels in warnings.items()
+        ],
+        checks=comparison.checks_table(cases),
+        pictures=list(comparison.pictures(cases)),
+        cases={label: results.attrs for label, results in cases.items()},
+        same_seas=len({results.attrs["design"] for results in cases.values()}) == 1,
+    )

@@ -35,7 +35,7 @@ class _Resident(distributed.WorkerPlugin):
         self._lock = Lock()
         self._sweep: Sweep | None = None
 
-    def solve(self, omega: float, headings: Sequence[float]) -> tuple[Record, list[str]]:
+    def solve(self, omega: float, headings: Sequence[float]) -> tuple[list[Record], list[str]]:
         """The results, and anything that this worker has to say."""
         with self._lock:
             said: list[str] = []
@@ -49,7 +49,7 @@ class _Resident(distributed.WorkerPlugin):
                 return self._sweep.solve(omega, headings), said
 
 
-def _solve(name: str, omega: float, headings: Sequence[float]) -> tuple[Record, list[str]]:
+def _solve(name: str, omega: float, headings: Sequence[float]) -> tuple[list[Record], list[str]]:
     resident: Any = distributed.get_worker().plugins[name]
     return resident.solve(omega, headings)
 

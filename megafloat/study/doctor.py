@@ -19,6 +19,10 @@ from megafloat.mesh.cushions import Cushion
 from megafloat.mesh.sector import find_sector
 
 BACKENDS = ("auto", "cpu", "cuda", "reference")
+NO_KERNELS = (
+    "The compiled kernels are missing, so this runs on the reference back end, which is about a thousand times slower. "
+    "Install megafloat again where there is a C++17 compiler."
+)
 AGREEMENT = 1e-3
 _KERNELS = (("prismatic", Kernel(0.05, 0.05 + 0.001j, 0.05)), ("dense", Kernel(0.9, 0.9 + 0.02j, 0.9, depth=6)))
 
@@ -32,7 +36,7 @@ def _trial(backend: Backend) -> list[Complexes]:
         sources = [
             backend.xp.asarray(np.exp(0.3j * plan.sector.panels.centroid).astype(backend.dtype))
         ] * sector.classes
-        solution = Solver(plan, job).solve(kernel, sources, [block[:, :0] for block in sources], 2e-5)
+        solution = Solver(plan, job).solve(kernel, sources, [block[:, :0] for block in sources])
         answers.append(
             np.array([backend.to_host(block) for block in solution.blocks])[:, plan.sector.images[0].argsort()]
         )
@@ -90,6 +94,12 @@ def select_backend(name: str, say: Callable[[str], None], threads: int | None = 
             return _checked_cuda()
         except InputError as error:
             say(f"Not using the GPU. {error}")
+    if name == "auto":
+        try:
+            return CpuBackend(threads)
+        except InputError:
+            say(NO_KERNELS)
+            return ReferenceBackend(threads)
     return CpuBackend(threads)
 
 

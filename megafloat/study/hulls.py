@@ -2,26 +2,27 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise, permutations
 
 from megafloat.errors import InputError
 from megafloat.mesh.box import Box, mesh_box
-from megafloat.mesh.cushions import Cushion
-from megafloat.mesh.hull import MAX_PANELS, Hull
+from megafloat.mesh.cushions import Cushion, with_cushions
+from megafloat.mesh.hull import MAX_PANELS, Hull, Surface, bare_hull, with_thin_walls
 from megafloat.mesh.supplied import MeshFile, add_cushions, add_thin_walls, load_hull
 from megafloat.mesh.topology import share_inside
-from megafloat.study.case import Case
+from megafloat.study.case import Case, FloaterCase
 from megafloat.study.schema.bodies import BodyTable, CushionTable
 from megafloat.text import beside
 
 
 @contextmanager
-def placed(case: Case, table: BodyTable) -> Iterator[None]:
+def placed(case: Case, table: BodyTable | None = None) -> Iterator[None]:
     """Put the case file, and the body if there are several, in front of a message."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{case.path}: {f'body {table.name}: ' if table.name else ''}{error}") from None
+        raise InputError(f"{case.path}: {f'body {table.name}: ' if table and table.name else ''}{error}") from None
 
 
 def _cushion(table: CushionTable) -> Cushion:
@@ -35,7 +36,7 @@ def cushions_of(body: BodyTable) -> list[Cushion]:
     return [_cushion(table) for table in body.cushions]
 
 
-def box_of(case: Case, body: BodyTable) -> Box | None:
+def box_of(case: FloaterCase, body: BodyTable) -> Box | None:
     """None for a mesh file. The spaces between a beam's caissons are open water."""
     table, spans = body.hull, case.tables.beam.caisson_spans if case.tables.beam else []
     if not (table.length and table.breadth and table.draft):
@@ -46,7 +47,7 @@ def box_of(case: Case, body: BodyTable) -> Box | None:
     return Box(table.length, table.breadth, table.draft, table.offset[:2], gaps, table.bevel)
 
 
-def _hull(case: Case, body: BodyTable, depth: float) -> Hull:
+def _hull(case: FloaterCase, body: BodyTable, depth: float) -> Hull:
     table, cushions = body.hull, cushions_of(body)
     with placed(case, body):
         if box := box_of(case, body):
@@ -63,7 +64,16 @@ def _hull(case: Case, body: BodyTable, depth: float) -> Hull:
     return add_thin_walls(hull, file, depth)
 
 
-def build_hulls(case: Case) -> list[Hull]:
+def redivided(case: FloaterCase, hull: Hull) -> Hull:
+    """The same panels under this case's chambers."""
+    closed = replace(bare_hull(hull.closed, hull.lid), standing=hull.standing, notes=hull.notes, sketch=hull.sketch)
+    with placed(case):
+        return with_thin_walls(
+            with_cushions(closed, cushions_of(case.tables.all_bodies[0])), hull.panels[hull.surface == Surface.THIN]
+        )
+
+
+def build_hulls(case: FloaterCase) -> list[Hull]:
     tables, hulls = case.tables.all_bodies, []
     for table in tables:
         hulls.append(_hull(case, table, case.tables.water.depth))

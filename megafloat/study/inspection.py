@@ -12,18 +12,16 @@ from megafloat import examples
 from megafloat.design.cautions import floater_warnings
 from megafloat.errors import InputError
 from megafloat.hydro.air import compressibility_factor
-from megafloat.hydro.floater import Floater
 from megafloat.hydro.potentials import plan_potentials
 from megafloat.mesh.hull import Hull
 from megafloat.mesh.readers import MAX_MESH_BYTES
-from megafloat.study.case import Case, load_case
+from megafloat.study.case import CraftCase, FloaterCase, SweptCase, load_case
+from megafloat.study.craft_runs import craft_findings
 from megafloat.study.doctor import select_backend
-from megafloat.study.hulls import build_hulls
 from megafloat.study.memory import parse_size, solver_budget
 from megafloat.study.messages import schema_message
-from megafloat.study.model import build_floater, wanted_of
 from megafloat.study.progress import duration
-from megafloat.study.runner import room_for_results
+from megafloat.study.runner import GROWTH, Prepared, prepare
 from megafloat.study.schema.case import CaseTables
 from megafloat.study.sweep import earliest_lid, method_of, solves_at_once, typical_frequency
 from megafloat.text import read_bytes
@@ -33,28 +31,34 @@ def _is_case(path: Path) -> bool:
     if path.suffix.lower() == ".toml" or (not path.is_file() and str(path) in examples.names()):
         return True
     return bool(
-        re.search(rb"(?m)^\s*\[+(hull|waves|bodies)\]", read_bytes(path, MAX_MESH_BYTES)[:100_000].replace(b"\0", b""))
+        re.search(
+            rb"(?m)^\s*\[+(hull|hulls|waves|bodies)\]", read_bytes(path, MAX_MESH_BYTES)[:100_000].replace(b"\0", b"")
+        )
     )
 
 
-def _case_round(mesh: Path, keys: dict[str, Any]) -> Case:
+def _case_round(mesh: Path, keys: dict[str, Any]) -> FloaterCase:
     """A freely floating rigid body, at one frequency that every mesh resolves."""
     try:
         tables = CaseTables.model_validate({"hull": {"mesh": mesh.name, **keys}, "waves": {"frequencies": [0]}})
     except ValidationError as error:
         raise InputError(f"{mesh}: {schema_message(error, CaseTables, '')}") from None
-    return Case(mesh, "", tables)
+    return FloaterCase(mesh, "", mesh.stem, (), tables)
 
 
-def inspect(path: Path, memory: str | None, mesh_keys: dict[str, Any]) -> tuple[dict[str, Any], Hull]:
+def inspect(path: Path, memory: str | None, mesh_keys: dict[str, Any]) -> tuple[dict[str, Any], Hull | None]:
+    """Of a sweep, its first case. A craft has no hull to draw."""
     is_case = _is_case(path)
     if is_case and mesh_keys:
         raise InputError(f"--{next(iter(mesh_keys))} is for a mesh file. In a case, set it under [hull].")
     case = load_case(path) if is_case else _case_round(path, mesh_keys)
+    case = next(iter(case.cases.values())) if isinstance(case, SweptCase) else case
+    if isinstance(case, CraftCase):
+        return craft_findings(case), None
+    assert isinstance(case, FloaterCase)
     limit = parse_size(memory) if memory else None
-    floater = build_floater(case, build_hulls(case), limit)
-    wanted_of(case, floater)
-    hull, heights = floater.hull, floater.metacentric_heights.tolist()
+    job = prepare(case, limit)
+    floater, hull, heights = job.floater, job.floater.hull, job.floater.metacentric_heights.tolist()
     # A bare mesh has no mass of its own to be warned about.
     judged = floater if is_case else replace(floater, bodies=(replace(floater.bodies[0], fixed=True),))
     bodies = [
@@ -82,22 +86,23 @@ def inspect(path: Path, memory: str | None, mesh_keys: dict[str, Any]) -> tuple[
         "bodies": bodies,
         "hydrostatic_stiffness": floater.hydrostatic_stiffness.tolist(),
         "inertia_matrix": floater.inertia.tolist(),
-        "estimate": _estimate(case, floater, limit),
-        "warnings": [*case.notes, *floater_warnings(judged, np.array(case.tables.frequencies))],
+        "estimate": _estimate(job, limit),
+        "warnings": [*case.notes, *floater_warnings(judged, np.array(job.samples.frequencies))],
     }
     return findings, hull
 
 
-def _estimate(case: Case, floater: Floater, limit: int | None) -> dict[str, Any]:
+def _estimate(job: Prepared, limit: int | None) -> dict[str, Any]:
     """Finding where the lid starts takes a solve, so this counts it from the lowest frequency that could need it."""
-    settings, frequencies = case.tables.solver, case.tables.frequencies
-    backend, reserved = select_backend("auto", lambda _: None), room_for_results(case, floater, limit)
+    floater, settings, frequencies = job.floater, job.case.tables.solver, job.samples.frequencies
+    frequencies = frequencies * (GROWTH if "frequencies" in job.case.tables.waves.auto else 1)
+    backend, reserved = select_backend("auto", lambda _: None), job.result_bytes
     method = method_of(settings, backend, solver_budget(backend, limit, reserved))
     start = earliest_lid(floater, settings.lid)
     lidded = sum(0 < omega < np.inf and omega >= start for omega in frequencies)
     groups = {with_lid: count for with_lid, count in ((False, len(frequencies) - lidded), (True, lidded)) if count}
     plans = [
-        (plan_potentials(floater, lid, len(case.tables.waves.headings), method, typical_frequency(frequencies))[0], n)
+        (plan_potentials(floater, lid, len(job.samples.headings), method, typical_frequency(frequencies))[0], n)
         for lid, n in groups.items()
     ]
     return {
@@ -114,6 +119,12 @@ def as_text(findings: dict[str, Any]) -> str:
     def numbers(values: list[float], between: str = ", ") -> str:
         return between.join(f"{value:.5g}" for value in np.round(values, 6) + 0.0)
 
+    if "craft" in findings:
+        rows = [
+            (name.replace("_", " ").capitalize(), numbers(np.ravel(value).tolist()))
+            for name, value in findings["calm"].items()
+        ]
+        return _listing(findings, rows)
     estimate = findings["estimate"]
     rows = [
         ("Size", f"{numbers(findings['size'], ' × ')} m"),
@@ -137,5 +148,9 @@ def as_text(findings: dict[str, Any]) -> str:
     count = estimate["frequencies"]
     work = f"{duration(estimate['seconds'])} and {estimate['memory'] / 1e9:.2g} GB for {count} frequenc{'y' if count == 1 else 'ies'}"
     rows.append(("Estimate", f"{work}: {estimate['solver']}, on {estimate['backend']}"))
+    return _listing(findings, rows)
+
+
+def _listing(findings: dict[str, Any], rows: list[tuple[str, str]]) -> str:
     lines = [findings["title"], *(f"  {name:<29}{value}" for name, value in rows)]
     return "\n".join([*lines, *(f"Warning: {warning}" for warning in findings["warnings"])])

@@ -15,7 +15,7 @@ from megafloat.hydro.response import Wanted
 from megafloat.hydro.wave_field import locate
 from megafloat.mesh.hull import Hull
 from megafloat.sea.water import Water
-from megafloat.study.case import Case
+from megafloat.study.case import FloaterCase
 from megafloat.study.hulls import placed
 from megafloat.study.memory import room
 from megafloat.study.results import field_plan
@@ -24,7 +24,7 @@ from megafloat.study.schema.values import Matrix
 from megafloat.study.structures import build_structure
 
 
-def _check_room(case: Case, hulls: list[Hull], limit: int | None) -> None:
+def _check_room(case: FloaterCase, hulls: list[Hull], limit: int | None) -> None:
     """The modes on the panels are held about five times over while they are split by symmetry."""
     tables = case.tables
     elastic = tables.beam or tables.shell
@@ -37,7 +37,7 @@ def _check_room(case: Case, hulls: list[Hull], limit: int | None) -> None:
         )
 
 
-def build_floater(case: Case, hulls: list[Hull], memory: int | None = None) -> Floater:
+def build_floater(case: FloaterCase, hulls: list[Hull], memory: int | None = None) -> Floater:
     _check_room(case, hulls, memory)
     tables, bodies = case.tables, []
     water = Water(tables.water.density, tables.water.gravity, tables.water.depth)
@@ -64,7 +64,7 @@ def _square(values: Matrix) -> Floats:
     return np.pad(np.array(values), (0, 6 - len(values)))
 
 
-def _joints(case: Case, bodies: list[Body]) -> Iterator[Joint]:
+def _joints(case: FloaterCase, bodies: list[Body]) -> Iterator[Joint]:
     def motion(point: Floats, signs: dict[str, int]) -> Floats:
         return np.hstack([signs.get(body.name, 0) * body.structure.motion_at(point) for body in bodies])
 
@@ -78,7 +78,7 @@ def _joints(case: Case, bodies: list[Body]) -> Iterator[Joint]:
         yield mooring(point, motion(point, {body.name: 1}), _square(line.stiffness), _square(line.damping))
 
 
-def wanted_of(case: Case, floater: Floater) -> Wanted:
+def wanted_of(case: FloaterCase, floater: Floater) -> Wanted:
     output, plan = case.tables.output, field_plan(case.tables.output)
     if unknown := [name for name in output.forced if name not in floater.names]:
         raise InputError(

@@ -1,5 +1,7 @@
 """Wet natural frequencies, with the added mass solved again at each until they settle."""
 
+from collections.abc import Callable
+
 import numpy as np
 import xarray as xr
 
@@ -7,21 +9,21 @@ from megafloat.arrays import Floats
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.wet_modes import WetModes, find_wet_modes, uncoupled
 from megafloat.structure.rigid import RIGID_MODES
-from megafloat.study.solutions import Solutions
+from megafloat.study.records import Record
 
 _ROUNDS = 8
 _SETTLED = 1e-3
 
 
 def wet_modes(
-    floater: Floater, solutions: Solutions, frequencies: list[float], heading: float
+    floater: Floater, frequencies: Floats, solve: Callable[[list[float]], dict[float, Record]]
 ) -> tuple[xr.Dataset, list[str]]:
     """Those between the lowest and the highest of ``frequencies``, and warnings."""
-    omega = np.array([value for value in frequencies if 0 < value < np.inf])
+    omega = frequencies[(frequencies > 0) & (frequencies < np.inf)]
     inertia, stiffness = floater.inertia, floater.hydrostatic_stiffness + floater.stiffness
     rigid = np.flatnonzero([name.rpartition("__")[2] in RIGID_MODES for name in floater.names])
     for _ in range(_ROUNDS):
-        added = np.array([record["added_mass"] for record in solutions.at(omega.tolist(), [heading]).values()])
+        added = np.array([record["added_mass"] for record in solve(omega.tolist()).values()])
         coupled, alone = (
             find_wet_modes(omega, added, inertia, stiffness, floater.freedoms),
             uncoupled(omega, added, inertia, stiffness, rigid),

@@ -6,6 +6,7 @@ from scipy.linalg import block_diag
 
 from megafloat.hydro.air import compressibility_factor
 from megafloat.hydro.floater import Floater
+from megafloat.hydro.mirrors import mirror_planes
 from megafloat.hydro.still_water import still_water_loads
 from megafloat.mesh.hull import Surface
 from megafloat.mesh.sampling import spread_evenly
@@ -13,9 +14,11 @@ from megafloat.structure.base import Structure
 from megafloat.structure.girder import Girder
 from megafloat.structure.masses import stations_over
 from megafloat.structure.nodal import NodalStructure
+from megafloat.structure.restoring import patch_rows
 from megafloat.structure.rigid import RigidBody
 from megafloat.study.records import MATRIX
 
+_PANEL_MODES = 2_000_000
 _SECTION = {
     "area": "m2",
     "shear_area_y": "m2",
@@ -29,7 +32,8 @@ _SECTION = {
 }
 
 
-def particulars(floater: Floater) -> xr.Dataset:
+def particulars(floater: Floater, panel_fields: bool) -> xr.Dataset:
+    """The modes on the panels are kept if they are few, or if the case asks for ``panel_fields``."""
     hull = floater.hull
     found = xr.Dataset(
         {
@@ -54,7 +58,19 @@ def particulars(floater: Floater) -> xr.Dataset:
     for name, gauges in floater.gauges.items():
         found[f"{name}_position"] = (f"{name}_gauge", "space_coordinate"), gauges.points, {"units": "m"}
         found[f"{name}_clearance"] = f"{name}_gauge", gauges.clearance, {"units": "m"}
-    return found.merge(_of_structure(floater), combine_attrs="no_conflicts")
+    if panel_fields or len(hull.panels) * len(floater.names) <= _PANEL_MODES:
+        found["panel_mode_shape"] = ("panel", "space_coordinate", "radiating_dof"), _on_panels(floater)
+    return found.merge(_of_structure(floater)).assign_attrs(mirror_planes=mirror_planes(floater))
+
+
+def _on_panels(floater: Floater) -> np.ndarray:
+    shapes, row, column = np.zeros((len(floater.hull.panels), 3, len(floater.names)), np.float32), 0, 0
+    for body in floater.bodies:
+        own = shapes[row : row + len(body.hull.panels), :, column : column + len(body.structure.names)]
+        for rows in patch_rows(body.hull.panels, body.structure):
+            own[rows] = body.structure.displacement(body.hull.panels.centroid[rows])
+        row, column = row + len(own), column + own.shape[2]
+    return shapes
 
 
 def _of_bodies(floater: Floater) -> dict[str, xr.DataArray]:

@@ -25,7 +25,7 @@ class Progress:
 
     def __init__(self, quiet: bool) -> None:
         self._console = Console(stderr=True, quiet=quiet, markup=False, highlight=False, emoji=False, soft_wrap=True)
-        columns = (bars.TextColumn("Frequencies"), bars.BarColumn(), bars.MofNCompleteColumn())
+        columns = (bars.TextColumn("{task.description}"), bars.BarColumn(), bars.MofNCompleteColumn())
         self._bar = bars.Progress(
             *columns,
             bars.TimeRemainingColumn(),
@@ -41,8 +41,9 @@ class Progress:
         self._console.print(message)
 
     @contextmanager
-    def counting(self, total: int) -> Iterator[None]:
-        self._task, self._total, self._done = self._bar.add_task("", total=total), total, 0
+    def counting(self, total: int, what: str = "frequencies") -> Iterator[None]:
+        self._what = what
+        self._task, self._total, self._done = self._bar.add_task(what.title(), total=total), total, 0
         self._start = time.monotonic()
         with self._bar:
             yield
@@ -55,4 +56,4 @@ class Progress:
             done, total = self._done, self._total
             if not self._console.is_terminal and 10 * done // total > 10 * (done - 1) // total:
                 left = timedelta(seconds=round((time.monotonic() - self._start) * (total - done) / done))
-                self.say(f"{done}/{total} frequencies, {left} left")
+                self.say(f"{done}/{total} {self._what}, {left} left")

@@ -44,6 +44,7 @@ _BY_HEADING = {"headings", *(name for name, (dims, _) in RECORDED.items() if "wa
 
 def joined(old: Record, new: Record) -> Record:
     """With the headings of both. The coefficients stay those of the first."""
+    new = at_headings(new, [heading for heading in new["headings"].tolist() if heading not in old["headings"]])
     both = {name: np.concatenate([old[name], new[name]]) for name in _BY_HEADING & old.keys()}
     return old | both | {"solver_residual": np.maximum(old["solver_residual"], new["solver_residual"])}
 

@@ -14,11 +14,9 @@ from megafloat.design.von_mises import deviators, in_regular_waves
 from megafloat.errors import InputError
 from megafloat.hydro.coupling import coupled_stiffness
 from megafloat.hydro.floater import Floater
-from megafloat.hydro.mirrors import mirror_planes
 from megafloat.hydro.sections import SECTION_LOADS
 from megafloat.structure.nodal import NodalStructure
-from megafloat.study.case import Case
-from megafloat.study.particulars import particulars
+from megafloat.study.case import Case, FloaterCase
 from megafloat.study.records import COUPLED, MATRIX, RECORDED, Record
 from megafloat.study.schema.output import OutputTable
 
@@ -31,7 +29,18 @@ CONVENTIONS = (
 )
 
 
-def result_bytes(case: Case, floater: Floater, frequencies: int, headings: int) -> int:
+def identity(case: Case) -> dict[str, int | str]:
+    """The attributes that every result has."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "megafloat_version": version("megafloat"),
+        "title": case.title,
+        "case": case.text,
+        "conventions": CONVENTIONS,
+    }
+
+
+def result_bytes(case: FloaterCase, floater: Floater, frequencies: int, headings: int) -> int:
     output, structure, hull = case.tables.output, floater.bodies[0].structure, floater.hull
     modes, stations = len(floater.names), len(floater.sections.strips.stations) if floater.sections else 0
     fields = len(field_plan(output)) + output.panel_pressures * len(hull.panels)
@@ -59,7 +68,9 @@ def _stacked(records: Mapping[float, Record], name: str) -> np.ndarray | None:
     )
 
 
-def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr.Dataset:
+def collect(
+    case: FloaterCase, floater: Floater, particulars: xr.Dataset, records: Mapping[float, Record]
+) -> xr.Dataset:
     """``records`` must be in rising order, and all have the same headings."""
     hull, water, tables = floater.hull, floater.water, case.tables
     omega, headings = np.array(list(records)), next(iter(records.values()))["headings"]
@@ -81,18 +92,14 @@ def collect(case: Case, floater: Floater, records: Mapping[float, Record]) -> xr
             **{"rho": water.density, "g": water.gravity, "water_depth": water.depth, "forward_speed": 0.0},
         },
         attrs={
-            "format_version": FORMAT_VERSION,
-            "megafloat_version": version("megafloat"),
-            "title": case.title,
-            "case": case.text,
-            "conventions": CONVENTIONS,
+            **identity(case),
             "panels": len(hull.panels),
             "volume": hull.volume,
             "wetted_area": hull.wetted_area,
-            "mirror_planes": mirror_planes(floater),
+            "mirror_planes": particulars.attrs["mirror_planes"],
             "mass": sum(body.structure.mass for body in floater.bodies),
         },
-    ).merge(particulars(floater))
+    ).merge(particulars)
     kinds = (("hinge", tables.hinges), ("mooring", tables.moorings))
     labels = {
         "joint": [f"{kind} {k}" for kind, joints in kinds for k in range(1, len(joints) + 1)],

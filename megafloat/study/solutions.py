@@ -1,4 +1,4 @@
-"""A case's solved frequencies: those in its folder, and more on demand, here or on a cluster."""
+"""The solved frequencies of a problem's floaters: those in their folders, and more on demand, here or on a cluster."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -15,39 +15,39 @@ from megafloat.study.sweep import Keep, Problem, Sweep
 class Solutions(ExitStack):
     """Use it in a ``with``. No back end or cluster is started until something has to be solved."""
 
-    def __init__(self, problem: Problem, store: Store | None, cluster: int | str | None, progress: Progress) -> None:
-        """``cluster`` is a number of workers to start, or a scheduler's address."""
+    def __init__(
+        self, problem: Problem, stores: Sequence[Store], cluster: int | str | None, progress: Progress
+    ) -> None:
+        """``stores`` are one for each floater, or none. ``cluster`` is a number of workers, or a scheduler's address."""
         super().__init__()
-        self._problem, self._store, self._cluster, self._progress = problem, store, cluster, progress
-        self._records: dict[float, Record] = {}
+        self._problem, self._stores, self._cluster, self._progress = problem, stores, cluster, progress
+        self._records: list[dict[float, Record]] = [{} for _ in problem.variants]
 
-    def at(self, frequencies: Sequence[float], headings: Sequence[float]) -> dict[float, Record]:
-        self._load([omega for omega in frequencies if omega not in self._records])
-        batches = defaultdict(list)
+    def at(self, frequencies: Sequence[float], headings: Sequence[float], variant: int = 0) -> dict[float, Record]:
+        records, batches = self._records[variant], defaultdict(list)
+        for store, known in zip(self._stores, self._records, strict=False):
+            found = {omega: record for omega in frequencies if omega not in known and (record := store.load(omega))}
+            if found and not any(self._records):
+                self._progress.say(
+                    f"Going on from {len(found)} stored frequencies; the results in {store.folder} will be replaced"
+                )
+            known |= found
         for omega in frequencies:
-            known = set(self._records[omega]["headings"].tolist()) if omega in self._records else set()
-            if missing := tuple(heading for heading in headings if heading not in known):
+            solved = set(records[omega]["headings"].tolist()) if omega in records else set()
+            if missing := tuple(heading for heading in headings if heading not in solved):
                 batches[missing].append(omega)
         if batches:
             run = self._run
             with self._progress.counting(sum(map(len, batches.values()))):
                 for missing, batch in batches.items():
                     run(batch, missing, self._keep)
-        return {omega: at_headings(self._records[omega], headings) for omega in frequencies}
+        return {omega: at_headings(records[omega], headings) for omega in frequencies}
 
-    def _load(self, frequencies: list[float]) -> None:
-        if self._store and (found := {omega: record for omega in frequencies if (record := self._store.load(omega))}):
-            if not self._records:
-                self._progress.say(
-                    f"Going on from {len(found)} stored frequencies; the results in {self._store.folder} will be replaced"
-                )
-            self._records |= found
-
-    def _keep(self, omega: float, record: Record) -> None:
-        record = joined(self._records[omega], record) if omega in self._records else record
-        if self._store:
-            self._store.save(omega, record)
-        self._records[omega] = record
+    def _keep(self, omega: float, solved: list[Record]) -> None:
+        for known, record in zip(self._records, solved, strict=True):
+            known[omega] = joined(known[omega], record) if omega in known else record
+        for store, known in zip(self._stores, self._records, strict=False):
+            store.save(omega, known[omega])
         self._progress.advance()
 
     @cached_property

@@ -8,7 +8,7 @@ import shutil
 import uuid
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -18,16 +18,17 @@ from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
 from megafloat.structure.custom import FlexibleBody
 from megafloat.structure.nodal import NodalStructure
-from megafloat.study.case import Case
+from megafloat.study.case import FloaterCase
 from megafloat.study.records import Record
 from megafloat.study.results import open_results
+from megafloat.study.schema.seas import DesignTables
 
 OUTPUTS = ("results.nc", "summary.json", "report.html")
 
 
-def fingerprint(case: Case, floater: Floater) -> str:
+def fingerprint(case: FloaterCase, floater: Floater) -> str:
     """A hash of everything that the results at one frequency depend on, the contents of other files included."""
-    tables = case.tables.model_dump(exclude={"title", "storms", "check", "waves"})
+    tables = case.tables.model_dump(exclude={"title", "waves", *DesignTables.model_fields})
     for key in ("wet_modes", "stresses"):
         del tables["output"][key]
     digest = hashlib.sha256(json.dumps([version("megafloat"), tables], sort_keys=True).encode())
@@ -71,6 +72,23 @@ def write_atomically(path: Path, data: bytes | memoryview) -> None:
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def make_folder(folder: Path) -> None:
+    with _writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+
+
+def claim_folder(folder: Path, title: str, overwrite: bool) -> None:
+    """For results that keep no frequencies there. Those of the same title are replaced, unless they came from a solve."""
+    if not overwrite and any((folder / name).exists() for name in OUTPUTS):
+        with suppress(InputError):
+            overwrite = open_results(folder).attrs["title"] == title and not (folder / "frequencies").exists()
+        if not overwrite:
+            raise InputError(
+                f"{folder}: it holds another case's results. Choose another folder with -o, or replace them with run --overwrite."
+            )
+    make_folder(folder)
 
 
 class Store:

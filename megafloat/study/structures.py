@@ -13,7 +13,7 @@ from megafloat.structure.masses import Distribution
 from megafloat.structure.nodal import NodalStructure
 from megafloat.structure.rigid import RigidBody
 from megafloat.structure.shapes import Formulae, Shape, Tabulated
-from megafloat.study.case import Case
+from megafloat.study.case import FloaterCase
 from megafloat.study.finite_elements import build_shell, imported_modes
 from megafloat.study.girders import build_girder
 from megafloat.study.hulls import box_of, cushions_of
@@ -24,7 +24,7 @@ from megafloat.text import beside
 MAX_SCATTERED_ROWS = 3000
 
 
-def build_structure(case: Case, body: BodyTable, hull: Hull, water: Water) -> tuple[Structure, list[str]]:
+def build_structure(case: FloaterCase, body: BodyTable, hull: Hull, water: Water) -> tuple[Structure, list[str]]:
     """With notes on what was read."""
     tables, mass, notes = case.tables, body.mass or MassTable(), list[str]()
     if tables.beam:
@@ -58,7 +58,7 @@ def build_structure(case: Case, body: BodyTable, hull: Hull, water: Water) -> tu
     return structure, notes
 
 
-def _shape(case: Case, table: ModeTable, hull: Hull) -> Shape:
+def _shape(case: FloaterCase, table: ModeTable, hull: Hull) -> Shape:
     if table.displacement:
         return Formulae(table.displacement)
     return _tabulated(beside(case.path, table.file), table, hull) if table.file else case.functions[table.name]

@@ -13,7 +13,7 @@ from megafloat.errors import SolverError
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.irregular import LID_FROM, bounding_box_resonance, lowest_resonance
 from megafloat.hydro.limits import respond_in_the_limit
-from megafloat.hydro.potentials import Method, PotentialSolver, plan_potentials
+from megafloat.hydro.potentials import Method, PotentialSolver, potential_solvers, solve_together
 from megafloat.hydro.response import Wanted, respond
 from megafloat.linalg.plan import Plan
 from megafloat.study.doctor import select_backend
@@ -22,7 +22,7 @@ from megafloat.study.progress import duration
 from megafloat.study.records import Record
 from megafloat.study.schema.case import SolverTable
 
-Keep: TypeAlias = Callable[[float, Record], None]
+Keep: TypeAlias = Callable[[float, list[Record]], None]
 
 _SMALL = 1_000_000_000
 """Solves below so many bytes run one to a thread, which is faster than sharing the threads within each."""
@@ -30,16 +30,20 @@ _SMALL = 1_000_000_000
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    floater: Floater
+    variants: tuple[tuple[Floater, Wanted], ...]
+    """Floaters that differ only in their chambers, and so share the matrix."""
     frequencies: Sequence[float]
     """Enough of them to show the range."""
-    wanted: Wanted
     settings: SolverTable
     backend: str
     memory: int | None
     """The user's limit, for each process."""
     reserved: int = 0
     """The bytes that the results will take in the process that solves."""
+
+    @property
+    def floater(self) -> Floater:
+        return self.variants[0][0]
 
 
 def method_of(settings: SolverTable, backend: Backend, memory: int) -> Method:
@@ -78,7 +82,7 @@ class Sweep:
         self.method = method_of(settings, backend, budget)
         with backend.shared_between(1):
             self.lid_from = self._lid_from()
-        self._solver: tuple[tuple[bool, int], PotentialSolver] | None = None
+        self._solver: tuple[tuple[bool, int], list[PotentialSolver]] | None = None
         self._announced: set[bool] = set()
 
     def _lid_from(self) -> float:
@@ -94,29 +98,30 @@ class Sweep:
     def needs_lid(self, omega: float) -> bool:
         return 0 < omega < np.inf and omega >= self.lid_from
 
-    def solver(self, omega: float, headings: int) -> PotentialSolver:
-        """Only the latest is kept, so take the frequencies in order."""
-        key, problem = (self.needs_lid(omega), headings), self.problem
+    def solvers(self, omega: float, headings: int) -> list[PotentialSolver]:
+        """Only the latest are kept, so take the frequencies in order."""
+        key, floaters = (self.needs_lid(omega), headings), [floater for floater, _ in self.problem.variants]
         if self._solver is None or self._solver[0] != key:
             self._solver = None
-            plan, job = plan_potentials(problem.floater, *key, self.method, typical_frequency(problem.frequencies))
-            self._solver = key, PotentialSolver(problem.floater, plan, job, self.method.per_panel)
+            self._solver = (
+                key,
+                potential_solvers(floaters, *key, self.method, typical_frequency(self.problem.frequencies)),
+            )
         return self._solver[1]
 
-    def solve(self, omega: float, headings: Sequence[float]) -> Record:
-        """``headings`` are in degrees."""
-        solver, angles = self.solver(omega, len(headings)), np.radians(headings)
+    def solve(self, omega: float, headings: Sequence[float]) -> list[Record]:
+        """One for each floater. ``headings`` are in degrees."""
+        solvers, angles = self.solvers(omega, len(headings)), np.radians(headings)
         try:
-            waves = 0 < omega < np.inf
-            record = (
-                respond(solver, omega, angles, self.problem.wanted)
-                if waves
-                else respond_in_the_limit(solver, omega, angles)
-            )
+            if 0 < omega < np.inf:
+                solved = zip(solve_together(solvers, omega, angles), self.problem.variants, strict=True)
+                records = [respond(potentials, omega, angles, wanted) for potentials, (_, wanted) in solved]
+            else:
+                records = [respond_in_the_limit(solver, omega, angles) for solver in solvers]
         except (SolverError, np.linalg.LinAlgError) as error:
             raise SolverError(f"At {omega:g} rad/s: {error}") from None
         how = {"lid": self.needs_lid(omega), "backend": self.method.backend.name, "headings": headings}
-        return record | {name: np.array(value) for name, value in how.items()}
+        return [record | {name: np.array(value) for name, value in how.items()} for record in records]
 
     def run(self, frequencies: Sequence[float], headings: Sequence[float], keep: Keep) -> None:
         """Hand each result to ``keep`` as it is finished. The lid's frequencies, which need most memory, go first."""
@@ -124,7 +129,7 @@ class Sweep:
             group = [omega for omega in frequencies if self.needs_lid(omega) == with_lid]
             if not group:
                 continue
-            plan = self.solver(group[0], len(headings)).solver.plan
+            plan = self.solvers(group[0], len(headings))[0].solver.plan
             at_once = solves_at_once(plan, self.method, len(group))
             if with_lid not in self._announced:
                 self._announced.add(with_lid)

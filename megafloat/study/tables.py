@@ -3,15 +3,19 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from megafloat.errors import InputError
 from megafloat.text import read_text
 
 MAX_TABLE_BYTES = 10_000_000
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
+_TOTALS = ("", "sum", "total", "all")
+_COMMON_CORNER = re.compile(r"(?i)$|\W*(h|t|sig)")
 _COMMENT = re.compile(r"\s*#+(\s|[A-Za-z][a-z])")  # but not a spreadsheet's #N/A, #DIV/0! or ####
 
 
@@ -20,6 +24,7 @@ class Column:
     names: tuple[str, ...]
     """Case, spaces and underscores do not count. The first is the one to suggest."""
     units: tuple[str, ...]
+    """With none, any is taken."""
     optional: bool = False
 
     def is_headed(self, name: str) -> bool:
@@ -40,24 +45,96 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     return re.sub(r"[\s_#\"']", "", name), unit.strip(")] ")
 
 
-def read_columns(path: Path, wanted: Mapping[str, Column]) -> list[tuple[int, dict[str, float]]]:
-    """The line number and the values of each row. Lines above the header and other columns are passed over."""
+def _lines(path: Path) -> list[str]:
     text = unicodedata.normalize("NFKC", read_text(path, MAX_TABLE_BYTES)).replace("\u2212", "-")
-    lines = re.sub("[\u200b\ufeff]", "", text).split("\n")
+    return re.sub("[\u200b\ufeff]", "", text).split("\n")
+
+
+def _number(cell: str) -> float:
+    return float(re.sub("[dD]", "e", cell.replace(",", ".")))
+
+
+def read_matrix(path: Path) -> tuple[str, list[float], list[tuple[int, list[float]]]] | None:
+    """Its corner, the numbers along its top, and each row with its line number; or None if no line is such a top.
+
+    Empty cells count as zero. Totals in a last row or column are passed over.
+    """
+    lines = _lines(path)
+    for number, line in enumerate(lines[:200], 1):
+        for delimiter in ";\t,| ":
+            corner, *top = [cell.lstrip("'") for cell in _cells(line, delimiter)] or [""]
+            while top and top[-1].lower() in _TOTALS:
+                top.pop()
+            if (
+                len(top) > 1
+                and all(map(_NUMBER.fullmatch, top))
+                and not _NUMBER.match(corner)
+                and _COMMON_CORNER.match(corner)
+            ):
+                if np.any(np.diff(periods := [_number(cell) for cell in top]) <= 0):
+                    raise InputError(
+                        f"{path}: line {number}: the periods must rise. If commas are decimal marks, separate the cells with semicolons."
+                    )
+                return (
+                    corner,
+                    periods,
+                    list(
+                        _matrix_rows(
+                            path, list(enumerate(lines, 1))[number:], delimiter, len(_cells(line, delimiter)), len(top)
+                        )
+                    ),
+                )
+    return None
+
+
+def _matrix_rows(
+    path: Path, lines: list[tuple[int, str]], delimiter: str, width: int, count: int
+) -> Iterator[tuple[int, list[float]]]:
+    for number, line in lines:
+        cells = [cell.lstrip("'").removesuffix("%").strip() for cell in _cells(line, delimiter)]
+        if not any(cells) or _COMMENT.match(line) or (cells[0] and cells[0].lower() in _TOTALS):
+            continue
+        if any(cells[width:]) or (delimiter == " " and len(cells) <= count):
+            raise InputError(
+                f"{path}: line {number}: it has {len(cells)} cells, and the header {width}. Give one for each period."
+            )
+        cells = [cells[0], *("0" if cell in ("", "-") else cell for cell in [*cells, *[""] * count][1 : count + 1])]
+        if odd := [cell for cell in cells if not _NUMBER.fullmatch(cell)]:
+            raise InputError(f"{path}: line {number}: a cell is {odd[0][:40]!r}. Write a number, or remove the line.")
+        yield number, [_number(cell) for cell in cells]
+
+
+def read_columns(
+    path: Path, wanted: Mapping[str, Column], units: dict[str, str] | None = None
+) -> list[tuple[int, dict[str, float]]]:
+    """The line number and the values of each row. Lines above the header and other columns are passed over.
+
+    The units in the header are put into ``units``.
+    """
+    lines = _lines(path)
     for number, line in enumerate(lines[:200], 1):
         for delimiter in ";\t,| ":
             header = [_name_and_unit(cell) for cell in _cells(line.lstrip("# "), delimiter)]
             places = {key: [i for i, (name, _) in enumerate(header) if c.is_headed(name)] for key, c in wanted.items()}
             places = {key: found for key, found in places.items() if found or not wanted[key].optional}
-            if not all(places.values()) or (delimiter == " " and not _numbers_follow(lines[number:], len(header))):
+            lone = len(places) < 2 <= len(wanted)  # a title may well name one column
+            if (
+                lone
+                or not all(places.values())
+                or (delimiter == " " and not _numbers_follow(lines[number:], len(header)))
+            ):
                 continue
             for key, found in places.items():
                 if len(found) > 1:
                     raise InputError(f"{path}: line {number}: two columns are headed {key}. Keep one.")
                 _check_unit(path, number, key, header[found[0]][1], wanted[key])
+            if units is not None:
+                units.update({key: header[found[0]][1] for key, found in places.items()})
             columns = {key: found[0] for key, found in places.items()}
             return _rows(path, list(enumerate(lines, 1))[number:], delimiter, len(header), columns, wanted)
     names = " and ".join(column.names[0] for column in wanted.values() if not column.optional)
+    if optional := [column.names[0] for column in wanted.values() if column.optional]:
+        names += f" and {' or '.join(optional[:4])}"
     raise InputError(f"{path}: no line is a header with the columns {names}. Add one above the numbers.")
 
 
@@ -68,7 +145,7 @@ def _numbers_follow(lines: list[str], width: int) -> bool:
 
 
 def _check_unit(path: Path, line: int, key: str, unit: str, column: Column) -> None:
-    if unit and unit not in column.units:
+    if unit and column.units and unit not in column.units:
         raise InputError(f"{path}: line {line}: {key} is given in {unit!r}. Convert it to {column.units[0]}.")
 
 
@@ -96,7 +173,7 @@ def _rows(
         for key, value in values.items():
             if not _NUMBER.fullmatch(value):
                 raise InputError(f"{path}: line {number}: {key} is {value[:40]!r}. Write a number, or remove the line.")
-        rows.append((number, {key: float(re.sub("[dD]", "e", v.replace(",", "."))) for key, v in values.items()}))
+        rows.append((number, {key: _number(v) for key, v in values.items()}))
     if not rows:
         raise InputError(f"{path}: there are no rows under the header. Add at least one.")
     return rows

@@ -1,9 +1,10 @@
 """The case as a whole: the water, the waves, the storms and the solver, round its bodies."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, StrictBool, model_validator
 
 from megafloat.sea.water import Water
 from megafloat.study.schema.bodies import (
@@ -16,6 +17,7 @@ from megafloat.study.schema.bodies import (
     MooringTable,
 )
 from megafloat.study.schema.output import OutputTable
+from megafloat.study.schema.seas import DesignTables
 from megafloat.study.schema.structures import BeamTable, FeTable, ShellTable
 from megafloat.study.schema.values import (
     MAX_BODIES,
@@ -23,10 +25,10 @@ from megafloat.study.schema.values import (
     MAX_FREQUENCIES,
     MAX_HEADINGS,
     MAX_MODES,
-    MAX_STORMS,
     Number,
     Positive,
     Share,
+    Span,
     Table,
     listed,
 )
@@ -60,6 +62,12 @@ class AirTable(Table):
     acoustic_modes: Annotated[int, Field(strict=True, ge=0, le=200)] = 0
 
 
+def _within_reach(span: tuple[float, float]) -> tuple[float, float]:
+    if span[0] < 1e-3 or span[1] > 1e3:
+        raise ValueError("keep it within 0.001 to 1000 rad/s")
+    return span
+
+
 Samples = Annotated[tuple[Unbounded, ...], Field(min_length=1, max_length=MAX_FREQUENCIES), BeforeValidator(listed)]
 
 
@@ -73,34 +81,34 @@ class WavesTable(Table):
         BeforeValidator(listed),
         AfterValidator(lambda values: tuple(dict.fromkeys(values))),
     ] = (180.0,)
+    frequency_range: Annotated[Span, AfterValidator(_within_reach)] | None = None
+    tolerance: Annotated[Number, Field(ge=1e-3, le=0.2)] = 0.01
+    _auto: frozenset[str] = PrivateAttr(frozenset())
 
-    @model_validator(mode="after")
-    def _one_measure(self) -> Self:
-        if sum(map(bool, (self.frequencies, self.periods, self.wavelengths))) != 1:
+    @model_validator(mode="wrap")
+    @classmethod
+    def _one_measure(cls, keys: Any, validate: Callable[[Any], Self]) -> Self:
+        if not isinstance(keys, dict):
+            return validate(keys)
+        auto = frozenset(key for key in ("frequencies", "headings") if keys.get(key) == "auto")
+        table = validate({key: value for key, value in keys.items() if key not in auto})
+        if sum(map(bool, (table.frequencies, table.periods, table.wavelengths, "frequencies" in auto))) != 1:
             raise ValueError("give exactly one of frequencies, periods and wavelengths")
-        return self
+        if (table.frequency_range and "frequencies" not in auto) or ("tolerance" in keys and not auto):
+            raise ValueError('frequency_range and tolerance are for frequencies = "auto"; remove them')
+        table._auto = auto
+        return table
 
+    @property
+    def auto(self) -> frozenset[str]:
+        """Of "frequencies" and "headings", those that the run is to choose."""
+        return self._auto
 
-class StateTable(Table):
-    hs: Annotated[Number, Field(gt=0, le=100)]
-    tz: Annotated[Number, Field(ge=0.01, le=1000)]
-
-
-class StormsTable(Table):
-    spectrum: Literal["pierson-moskowitz"] = "pierson-moskowitz"
-    states: Annotated[tuple[StateTable, ...], Field(max_length=MAX_STORMS)] = ()
-    file: str | None = None
-    waves: Annotated[Number, Field(gt=1)] = 1000
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if bool(self.states) == bool(self.file):
-            raise ValueError("give either states or file")
-        return self
-
-
-class CheckTable(Table):
-    allowable_stress: Positive
+    def listed_frequencies(self, table: WaterTable) -> list[float]:
+        """In rad/s, rising."""
+        water = Water(table.density, table.gravity, table.depth)
+        turns = [2 * np.pi / value if value else np.inf for value in self.periods or self.wavelengths or ()]
+        return sorted(set(self.frequencies or (turns if self.periods else map(water.frequency, turns))))
 
 
 class SolverTable(Table):
@@ -111,7 +119,7 @@ class SolverTable(Table):
     tolerance: Annotated[Number, Field(ge=1e-12, le=1e-3)] = 2e-5
 
 
-class CaseTables(Table):
+class CaseTables(DesignTables):
     title: Annotated[str, Field(max_length=500)] = ""
     water: WaterTable = WaterTable()
     air: AirTable = AirTable()
@@ -126,8 +134,6 @@ class CaseTables(Table):
     hinges: Annotated[tuple[HingeTable, ...], Field(max_length=10 * MAX_BODIES)] = ()
     moorings: Annotated[tuple[MooringTable, ...], Field(max_length=10 * MAX_BODIES)] = ()
     waves: WavesTable
-    storms: StormsTable | None = None
-    check: CheckTable | None = None
     output: OutputTable = OutputTable()
     solver: SolverTable = SolverTable()
 
@@ -139,10 +145,8 @@ class CaseTables(Table):
 
     @property
     def frequencies(self) -> list[float]:
-        """In rad/s, rising."""
-        waves, water = self.waves, Water(self.water.density, self.water.gravity, self.water.depth)
-        turns = [2 * np.pi / value if value else np.inf for value in waves.periods or waves.wavelengths or ()]
-        return sorted(set(waves.frequencies or (turns if waves.periods else map(water.frequency, turns))))
+        """Those that it lists."""
+        return self.waves.listed_frequencies(self.water)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -151,6 +155,7 @@ class CaseTables(Table):
             self._problem_with_joints,
             self._problem_with_waves,
             self._problem_with_output,
+            self.design_problem,
         ):
             if problem := find():
                 raise ValueError(problem)
@@ -176,8 +181,12 @@ class CaseTables(Table):
             for b in bodies
         ):
             return "mass.distribution is for a single, free, rigid body with no inertia_matrix; remove it"
-        if self.check and not (elastic and self.storms):
-            return "[check] needs stresses, which come from [beam], [shell] or [fe], and [storms]; add those or remove [check]"
+        if (
+            self.check
+            and self.check.second_mesh
+            and (self.bodies or isinstance(self.check.second_mesh, str) != bool(self.hull and self.hull.mesh))
+        ):
+            return "check.second_mesh: give a factor on panel_size for a box, or another file for a mesh; it is for a single body"
         if len({body.name for body in bodies}) < len(bodies):
             return "bodies: two have the same name; rename one"
         if (chambers := sum(c.divide[0] * c.divide[1] for body in bodies for c in body.cushions)) > MAX_CHAMBERS:
@@ -205,9 +214,11 @@ class CaseTables(Table):
         frequencies = self.frequencies
         if wild := [omega for omega in frequencies if 0 < omega < 1e-4 or 1e3 < omega < np.inf]:
             return f"waves: one has a frequency of {wild[0]:.3g} rad/s; keep within 1e-4 to 1000, or give 0 or inf for a limit"
-        if frequencies[-1] == np.inf and any(body.cushions for body in self.all_bodies):
+        if np.inf in frequencies and any(body.cushions for body in self.all_bodies):
             return "waves: the limit of infinite frequency is not offered with cushions; leave it out"
-        if self.storms and not any(0 < omega < np.inf for omega in frequencies):
+        if self.waves.auto and not (self.storms or self.scatter):
+            return 'waves: "auto" refines the storms\' maxima; add [storms], or list the frequencies and headings'
+        if (self.storms or self.scatter) and frequencies and not any(0 < omega < np.inf for omega in frequencies):
             return "storms: they need frequencies between 0 and inf; add some to [waves]"
         return None
 
@@ -221,6 +232,6 @@ class CaseTables(Table):
                 return f'{key}: it needs cushions and the per-panel model; set solver.cushions = "per-panel"'
         if self.output.stresses and not (self.shell or self.fe):
             return "output.stresses: it is for [shell] and [fe]; remove it"
-        if self.output.wet_modes and sum(0 < omega < np.inf for omega in self.frequencies) < 2:
+        if self.output.wet_modes and self.frequencies and sum(0 < omega < np.inf for omega in self.frequencies) < 2:
             return "output.wet_modes: they are sought between the lowest and highest frequency; give at least two"
         return None

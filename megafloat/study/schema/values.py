@@ -58,7 +58,9 @@ Spring = Annotated[Matrix, BeforeValidator(_from_diagonal)]
 def listed(value: Any) -> Any:
     """A list from a range or a single number."""
     if isinstance(value, str):
-        raise ValueError("give a list of numbers, or { start = …, stop = …, step = … }")
+        raise ValueError(
+            'give a list of numbers, { start = …, stop = …, step = … }, or "auto" for frequencies and headings'
+        )
     if not isinstance(value, dict):
         return [value] if isinstance(value, int | float) else value
     if set(value) != {"start", "stop", "step"} or not all(type(v) in (int, float) for v in value.values()):

@@ -1,0 +1,98 @@
+"""What a design is checked in, and against."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from megafloat.arrays import Floats
+from megafloat.sea.spectra import SeaState
+
+
+@dataclass(frozen=True)
+class Seas:
+    states: tuple[SeaState, ...]
+    spreading: float | None = None
+    """n of cosⁿ over ±90°, or None for long crests."""
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """The largest of a storm's Rayleigh-distributed peaks: the most probable, or that which is exceeded with ``risk``."""
+
+    waves: float = 1000.0
+    duration: float | None = None
+    """If given, the peaks are counted from each response's own zero-crossing period."""
+    risk: float | None = None
+
+    def factor(self, m0: Floats, m2: Floats) -> Floats:
+        """On the standard deviation."""
+        peaks = self.duration * crossing_rate(m0, m2) if self.duration else self.waves
+        odds = -np.log1p(-self.risk) if self.risk else 1.0
+        return np.sqrt(2 * np.log(np.maximum(peaks / odds, np.sqrt(np.e))))
+
+    def __str__(self) -> str:
+        span = f"{self.duration / 3600:g} h" if self.duration else f"{self.waves:g} waves"
+        return (
+            f"the value exceeded with a risk of {self.risk:g} in {span}"
+            if self.risk
+            else f"the most probable largest value in {span}"
+        )
+
+
+def crossing_rate(m0: Floats, m2: Floats) -> Floats:
+    return np.sqrt(m2 / np.maximum(m0, 1e-300)) / (2 * np.pi)
+
+
+@dataclass(frozen=True)
+class SnCurve:
+    """log N = log_a − slope · log S for stress ranges S in MPa, with another slope beyond ``knee`` cycles."""
+
+    log_a: float
+    slope: float
+    second_slope: float | None
+    knee: float
+    stress_concentration: float
+    life: float
+    allowable_damage: float
+
+
+@dataclass(frozen=True, eq=False)
+class LongTerm:
+    seas: Seas
+    weights: Floats
+    return_period: float
+    curve: SnCurve | None
+
+
+@dataclass(frozen=True)
+class StressPoint:
+    """It stands for both sides of the hull. ``z`` is above the keel, and the rest are loads for a unit of shear stress."""
+
+    name: str
+    y: float
+    z: float
+    shear_area_y: float | None = None
+    shear_area_z: float | None = None
+    torsion_modulus: float | None = None
+
+
+@dataclass(frozen=True)
+class StressOptions:
+    points: tuple[StressPoint, ...] = ()
+    """If there are none, the section's corners."""
+    shear: bool = False
+    still_water: bool = False
+    still_water_moment: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    storms: Seas | None
+    extremes: Extremes
+    contour: Floats | None
+    """(points, 2): Hs and Tz."""
+    long_term: LongTerm | None
+    stress: StressOptions
+    limits: Mapping[str, float]
+    checks_cushions: bool

@@ -1,0 +1,105 @@
+"""A response's variance in each sea state, and how far each source of error could move it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+import xarray as xr
+
+from megafloat.arrays import Complexes, Floats, Integers
+from megafloat.design.compass import Compass
+from megafloat.design.rational import PARTS, Interpolation, interpolation
+from megafloat.design.responses import Places, Response
+from megafloat.design.storms import energy_outside, variance_weights
+from megafloat.sea.spectra import SeaState
+
+_WINDOWS = (10, 6)
+_ALL = slice(None)
+
+
+def power(values: Complexes) -> Floats:
+    return np.sum(values.real**2 + values.imag**2, axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """Sea states on the frequencies and headings of some results. Its arrays are (states, headings, places)."""
+
+    results: xr.Dataset
+    states: Sequence[SeaState]
+
+    @cached_property
+    def omega(self) -> Floats:
+        return self.results.omega.values
+
+    @cached_property
+    def compass(self) -> Compass:
+        return Compass.of(self.results)
+
+    @cached_property
+    def weights(self) -> Floats:
+        return variance_weights(self.states, self.omega)
+
+    def _summed(self, weights: Floats, of_heading: Callable[[int], Floats]) -> Floats:
+        return np.stack([weights @ of_heading(j) for j in range(len(self.compass.headings))], axis=1)
+
+    def moments(self, response: Response) -> tuple[Floats, Floats]:
+        """m0 and m2."""
+        both = self._summed(
+            np.vstack([self.weights, self.weights * self.omega**2]), lambda j: power(response.transfer(j, _ALL))
+        )
+        return both[: len(self.states)], both[len(self.states) :]
+
+    @cached_property
+    def _interpolations(self) -> list[tuple[Interpolation, Floats]]:
+        """Each with its S dω. The poles are found from the motions and from the water in the cushions."""
+        results = self.results
+        parts = [results.RAO.values * np.sqrt(results.inertia_matrix.values.diagonal())]
+        parts += [
+            results[name].values.astype(complex)
+            for name in ("wet_deck_relative_elevation", "vertical_bending_moment")
+            if name in results
+        ]
+        rows = [part.reshape(len(self.omega), -1) for part in parts]
+        samples = np.hstack([part / np.maximum(np.linalg.norm(part, axis=1).mean(), 1e-300) for part in rows])
+        found = [interpolation(self.omega, samples, window) for window in _WINDOWS]
+        return [(each, np.array([state.density(each.omega) for state in self.states]) * each.widths) for each in found]
+
+    def _between(self, response: Response, rule: Interpolation, places: Places, j: int) -> Floats:
+        values = response.transfer(j, places)
+        return power((rule.matrix @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:]))
+
+    def frequency_error(self, response: Response, m0: Floats, places: Integers) -> Floats:
+        """From two rational interpolants: how far the first is from the trapezoidal rule, and the second from the first."""
+        if len(self.omega) < 4:
+            return np.full(m0[..., places].shape, np.nan)
+        first, second = (
+            self._summed(weights, partial(self._between, response, rule, places))
+            for rule, weights in self._interpolations
+        )
+        return 1.5 * np.abs(first - m0[..., places]) + np.abs(first - second)
+
+    def error_by_interval(self, response: Response, state: int, j: int, place: int) -> Floats:
+        """Where on the frequency axis that error of one variance comes from."""
+        first, second = (
+            (weights[state] * self._between(response, rule, np.array([place]), j)[:, 0]).reshape(-1, PARTS).sum(axis=1)
+            for rule, weights in self._interpolations
+        )
+        solved = self.states[state].density(self.omega) * power(response.transfer(j, np.array([place])))[:, 0]
+        return np.abs(first - np.diff(self.omega) * (solved[1:] + solved[:-1]) / 2) + np.abs(first - second)
+
+    def mode_error(self, response: Response, m0: Floats, places: Integers) -> Floats:
+        """From the change when the highest modes are left out, as if it were in phase."""
+        if not (truncation := response.truncation):
+            return np.zeros(m0[..., places].shape)
+        change = self._summed(self.weights, lambda j: power(truncation(j, places)))
+        return change + 2 * np.sqrt(change * m0[..., places])
+
+    def range_error(self, response: Response, places: Integers) -> Floats:
+        """If beyond each end of the range the response stayed what it is in the range's outer tenth there."""
+        ends = np.abs(np.log(self.omega / self.omega[[0, -1], None])) <= 0.1
+        outside = energy_outside(self.states, self.omega) * np.array([[state.hs**2 / 16] for state in self.states])
+        return self._summed(
+            outside @ (ends / ends.sum(axis=1, keepdims=True)), lambda j: power(response.transfer(j, places))
+        )

@@ -1,0 +1,188 @@
+"""Pictures of the seas, and of the largest loads in them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+
+from megafloat.arrays import Floats
+from megafloat.design.compass import Compass
+from megafloat.design.verdict import Check, Verdict
+from megafloat.report.canvas import BLUE, GREY, ORANGE, RED, Picture, grid, legend_beside, prefixed
+
+_ALONG = "x (m), from stern to bow"
+_HEADING = "Heading (°); 180 is head seas"
+
+
+def seas(results: xr.Dataset, verdict: Verdict) -> Picture:
+    figure, (axes,) = grid(1, 1, 3.8)
+    if "scatter_state" in results.dims:
+        dots = axes.scatter(
+            results.scatter_tz,
+            results.scatter_hs,
+            c=100 * results.scatter_weight.clip(1e-9),
+            s=45,
+            marker="s",
+            norm=LogNorm(),
+            cmap="Blues",
+            edgecolors="#d5d9de",
+            linewidths=0.4,
+        )
+        figure.colorbar(dots, label="Share of the time (%)", location="bottom", aspect=60, shrink=0.6)
+    if "contour_point" in results.dims:
+        axes.plot(results.contour_tz, results.contour_hs, color=GREY, label="Contour")
+    if "storm" in results.dims:
+        for covered, colour, label in ((True, BLUE, "Storms"), (False, ORANGE, "Storms not covered")):
+            if (which := results.covered.values == covered).any():
+                axes.plot(results.tz[which], results.hs[which], "o", color=colour, label=label)
+        for number in results.storm.values[: 40 if results.sizes["storm"] <= 40 else 0]:
+            axes.annotate(
+                str(number),
+                (results.tz.values[number - 1], results.hs.values[number - 1]),
+                (5, 4),
+                textcoords="offset points",
+                fontsize=8,
+            )
+    if storm := verdict.governing.storm:
+        axes.plot(
+            results.tz[storm - 1],
+            results.hs[storm - 1],
+            "o",
+            color=RED,
+            fillstyle="none",
+            markersize=12,
+            label="Governing",
+        )
+    longest, highest = 1.05 * axes.get_xlim()[1], 1.1 * axes.get_ylim()[1]
+    periods = np.linspace(0, longest, 100)
+    axes.plot(periods, 0.1 * float(results.g) * periods**2 / (2 * np.pi), ":", color=RED, label="Steepness 1/10")
+    axes.set(xlabel="Tz (s)", ylabel="Hs (m)", xlim=(0, longest), ylim=(0, highest))
+    legend_beside(axes)
+    return Picture("seas", figure, "The sea states. Those left of the dotted line are too steep to exist.")
+
+
+def along_hull(results: xr.Dataset) -> tuple[Floats, Floats, str] | None:
+    """The storms' largest stress, or else bending moment: x, the values (storms, headings, x), and the check's name."""
+    if "max_stress" in results and "section_point" in results.max_stress.dims:
+        return results.x.values, results.max_stress.max("section_point").values, "stress"
+    if "max_stress" in results:
+        places = results.stress_position.values[:, 0]
+        edges = np.linspace(places.min(), places.max() + 1e-9, min(61, 1 + len(np.unique(places.round(6))) // 4 + 2))
+        order = places.argsort()
+        filled, starts = np.unique(np.searchsorted(edges, places[order], "right") - 1, return_index=True)
+        return (
+            (edges[filled] + edges[filled + 1]) / 2,
+            np.maximum.reduceat(results.max_stress.values[..., order], starts, axis=2),
+            "stress",
+        )
+    if "max_vertical_bending_moment" in results:
+        return results.x.values, results.max_vertical_bending_moment.values, "vertical_bending_moment"
+    return None
+
+
+def envelope(results: xr.Dataset, values: Floats) -> Floats:
+    """With the headings that mirror the hull end for end, along the last axis."""
+    return np.maximum(values, values[..., ::-1]) if "x" in results.attrs["mirror_planes"] else values
+
+
+def scaled(check: Check) -> tuple[float, str]:
+    divisor, prefix = (1e6, "M") if check.unit == "Pa" else prefixed(check.value)
+    return divisor, f"{check.title} ({prefix}{check.unit})"
+
+
+def _finish(axes: Axes, check: Check, place: float, label: str) -> None:
+    divisor, title = scaled(check)
+    if check.limit:
+        axes.axhline(check.limit / divisor, color=RED, linestyle="--", label="Allowable")
+    axes.errorbar(
+        place,
+        check.value / divisor,
+        min(check.uncertainty, 1) * check.value / divisor,
+        fmt="o",
+        color=RED,
+        capsize=3,
+        label="Governing",
+    )
+    axes.set(xlabel=label, ylabel=title, ylim=(0, None))
+    legend_beside(axes)
+
+
+def loads(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
+    if not (found := along_hull(results)):
+        return
+    x, values, name = found
+    check, compass = next(check for check in verdict.checks if check.name == name), Compass.of(results)
+    (divisor, title), what = scaled(check), check.title.lower()
+    values = values / divisor
+
+    figure, (axes,) = grid(1, 1, 3.4)
+    if "section_point" in results.dims:
+        points = results.max_stress.max(["storm", "wave_direction"]).values.reshape(len(x), -1, 2).max(axis=2)
+        for label, curve in zip(results.section_point.values[::2], points.T, strict=True):
+            axes.plot(x, envelope(results, curve) / divisor, label=label.rpartition(", ")[0].lstrip("_"))
+        plain = np.maximum(results.max_deck_stress, results.max_bottom_stress).max(["storm", "wave_direction"]).values
+        axes.plot(x, envelope(results, plain) / divisor, color=GREY, linewidth=0.8, label="Vertical bending alone")
+    else:
+        axes.plot(x, envelope(results, values.max(axis=(0, 1))), label="Largest")
+    _finish(axes, check, check.position[0], _ALONG)
+    yield Picture("along_length", figure, f"The largest {what} at each station, over all storms and headings.")
+
+    figure, (axes,) = grid(1, 1, 3.4)
+    order, by_heading = compass.headings.argsort(), values.max(axis=2)
+    ranked = np.argsort(-by_heading.max(axis=1))
+    for k in ranked[:4]:
+        axes.plot(
+            compass.headings[order],
+            by_heading[k, order],
+            ".-",
+            label=f"Storm {k + 1}: Hs {results.hs.values[k]:.3g} m, Tz {results.tz.values[k]:.4g} s",
+        )
+    if len(ranked) > 4:
+        axes.plot(compass.headings[order], by_heading[ranked[4:60]][:, order].T, color=GREY, linewidth=0.6, zorder=1)[
+            0
+        ].set_label("Other storms")
+    _finish(axes, check, check.heading or 0, _HEADING)
+    yield Picture("against_heading", figure, f"The largest {what} along the hull. The marked headings were computed.")
+
+    if len(order) > 2:
+        figure, (axes,) = grid(1, 1, 4.0)
+        axes.grid(False)
+        figure.colorbar(
+            axes.pcolormesh(
+                x, compass.headings[order], values.max(axis=0)[order], shading="gouraud", cmap="magma_r", vmin=0
+            ),
+            label=title,
+        )
+        axes.plot(check.position[0], check.heading or 0, "o", color="white", markeredgecolor=RED, clip_on=False)
+        axes.set(xlabel=_ALONG, ylabel=_HEADING)
+        yield Picture(
+            "place_and_heading",
+            figure,
+            f"The largest {what} over all storms, against place and heading. The dot governs.",
+        )
+
+
+def long_term(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
+    names = [
+        name
+        for name in ("long_term_stress", "fatigue_damage", "long_term_vertical_bending_moment")
+        if name in results and "x" in results[name].dims
+    ]
+    if not names:
+        return
+    figure, all_axes = grid(len(names), 1, 3.0 * len(names))
+    for axes, name in zip(all_axes, names, strict=True):
+        check = next(check for check in verdict.checks if name.startswith(check.name))
+        divisor, title = (1, check.title) if check.name == "fatigue" else scaled(check)
+        axes.plot(
+            results.x,
+            results[name].values.reshape(len(results.x), -1).max(axis=1) / divisor,
+            label="Largest in the section",
+        )
+        if check.limit:
+            axes.axhline(check.limit / divisor, color=RED, linestyle="--", label="Allowable")
+        axes.set(xlabel=_ALONG, ylabel=title, ylim=(0, None))
+        legend_beside(axes)
+    yield Picture("long_term", figure, "Over the whole scatter diagram, with every heading equally likely.")

@@ -1,0 +1,207 @@
+"""The report's tables and its list of assumptions."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from megafloat.design.compass import degrees
+from megafloat.design.figures import SOURCES
+from megafloat.design.verdict import Verdict
+from megafloat.report.canvas import prefixed
+from megafloat.study.basis import basis_of
+from megafloat.study.schema.seas import DesignTables
+
+
+@dataclass(frozen=True)
+class Table:
+    head: list[str]
+    rows: list[list[str]]
+    classes: list[str] = field(default_factory=list)
+    """Of the rows."""
+
+
+def plain(value: float) -> str:
+    return "" if np.isnan(value) else f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
+
+
+def _by_columns(columns: dict[str, list[str]], classes: list[str] | None = None) -> Table:
+    return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)], classes or [])
+
+
+def checks(verdict: Verdict) -> Table:
+    rows = [
+        [
+            c.title,
+            f"{c.shown(c.value)} {c.margin}",
+            "" if c.limit is None else c.shown(c.limit),
+            "∞" * (c.limit == 0) if c.utilisation is None else f"{c.utilisation:.2f}",
+            f"{c.storm}, {c.heading:g}°" if c.storm else "all",
+            c.where,
+            "no limit" if c.status == "unchecked" else c.status.upper(),
+        ]
+        for c in verdict.checks
+    ]
+    return Table(
+        ["Check", "Largest", "Limit", "Utilisation", "Storm, heading", "Place", "Result"],
+        rows,
+        [c.status for c in verdict.checks],
+    )
+
+
+def uncertainties(verdict: Verdict) -> Table:
+    def shown(source: str, share: float | None) -> str:
+        return ("not tried" if source == "mesh" else "unknown") if share is None else f"{share:.1%}"
+
+    rows = [[c.title, *(shown(*pair) for pair in c.sources.items()), f"{c.uncertainty:.1%}"] for c in verdict.checks]
+    return Table(["Check", *map(str.title, SOURCES), "Sum"], rows)
+
+
+def particulars(results: xr.Dataset) -> dict[str, str]:
+    attrs, size = results.attrs, np.ptp(results.panel_corners.values, axis=(0, 1))
+    heights = [np.atleast_1d(results[f"{name}_metacentric_height"]) for name in ("transversal", "longitudinal")]
+    facts = {
+        "Length × breadth × draft": " × ".join(f"{side:.5g}" for side in size) + " m",
+        "Displaced volume": f"{plain(attrs['volume'])} m³",
+        "Mass": f"{plain(attrs['mass'] / 1000)} t",
+        "Wetted steel": f"{plain(attrs['wetted_area'])} m²",
+        "GM, transverse and longitudinal": "; ".join(
+            f"{plain(t)} and {plain(l_)} m" for t, l_ in zip(*heights, strict=True)
+        ),
+        "Water depth": "deep" if results.water_depth == np.inf else f"{float(results.water_depth):g} m",
+        "Air chambers": str(results.sizes.get("cushion", 0)),
+    }
+    if "compressibility_factor" in results:
+        facts["Compressibility factor"] = " to ".join(
+            dict.fromkeys(f"{value:.3g}" for value in np.quantile(results.compressibility_factor, [0, 1]))
+        )
+    return facts
+
+
+def method(results: xr.Dataset) -> dict[str, str]:
+    omega, lid = results.omega.values, results.omega.values[results.lid.values]
+    modes = str(results.sizes["radiating_dof"])
+    if "dry_frequency" in results:
+        modes += f", dry frequencies up to {float(results.dry_frequency.max()):.3g} rad/s"
+    mirrored = {"": "", "x": "end for end", "y": "side for side", "xy": "both ways"}[results.attrs["mirror_planes"]]
+    return {
+        "Panels": f"{results.attrs['panels']:,}",
+        "Modes": modes,
+        "Frequencies": f"{len(omega)}, from {omega[0]:g} to {omega[-1]:g} rad/s",
+        "Headings": ", ".join(f"{heading:g}°" for heading in degrees(results.wave_direction))
+        + f"; and their images, as the floater is symmetric {mirrored}" * bool(mirrored),
+        "Lid": f"from {lid[0]:g} rad/s" if len(lid) else "not used",
+        "Solver": "; ".join(np.unique(results.solver_method))
+        + f"; residuals up to {float(results.solver_residual.max()):.1e}",
+        "Program": f"megafloat {results.attrs['megafloat_version']}, on {' and '.join(np.unique(results.backend))}",
+        "Fingerprint of the case and its files": results.attrs["fingerprint"][:16],
+    }
+
+
+def storms(results: xr.Dataset) -> Table:
+    """Each storm's maxima over all headings and places."""
+    columns = {
+        "Storm": [
+            f"{number}{'' if covered else '*'}"
+            for number, covered in zip(results.storm.values, results.covered.values, strict=True)
+        ]
+    }
+    columns |= {
+        title: [f"{v:.4g}" for v in results[name].values]
+        for title, name in (("Hs (m)", "hs"), ("Tz (s)", "tz"), ("Tp (s)", "tp"))
+    }
+    columns["Energy in range"] = [f"{v:.0%}" for v in results.energy_in_range.values]
+
+    def add(title: str, values: xr.DataArray) -> None:
+        largest = np.nanmax(np.abs(values.values.reshape(len(values), -1)), axis=1)
+        columns[title] = [plain(float(f"{v:.3g}")) if v >= 1e-3 else "0" for v in largest]
+
+    if "max_stress" in results:
+        stress = results.max_stress
+        columns["Worst heading"] = [f"{h:g}°" for h in degrees(stress.max(stress.dims[2:]).idxmax("wave_direction"))]
+        add("Stress (MPa)", stress / 1e6)
+    else:
+        for k in (2, 3, 4):
+            add(
+                f"{results.radiating_dof.values[k]} ({'m' if k < 3 else '°'})",
+                results.max_RAO[..., k] * (1 if k < 3 else 180 / np.pi),
+            )
+    for title, name, unit in (
+        ("Vertical moment", "max_vertical_bending_moment", "N m"),
+        ("Cushion", "max_cushion_pressure", "Pa"),
+    ):
+        if name in results:
+            divisor, prefix = prefixed(float(results[name].max()))
+            add(f"{title} ({prefix}{unit})", results[name] / divisor)
+    if (
+        "mean_drift_force" in results
+        and np.isfinite(drift := np.hypot(results.mean_drift_force[..., 0], results.mean_drift_force[..., 1])).all()
+    ):
+        divisor, prefix = prefixed(float(drift.max()))
+        add(f"Mean drift ({prefix}N)", drift / divisor)
+    if "mean_absorbed_power" in results and results.mean_absorbed_power.any():
+        add("Mean power (kW)", results.mean_absorbed_power.sum("cushion") / 1e3)
+    return _by_columns(columns, ["" if covered else "missed" for covered in results.covered.values])
+
+
+def wet_modes(results: xr.Dataset) -> Table:
+    omega, names = results.wet_frequency.values, results.wet_mode_leading_dof.values.tolist()
+    columns = {
+        "Wet mode": list(map(str, results.wet_mode.values)),
+        "Mostly": names,
+        "ω (rad/s)": list(map(plain, omega)),
+    }
+    columns |= {"Period (s)": list(map(plain, 2 * np.pi / omega))}
+    for title, name in (("That mode alone (rad/s)", "uncoupled_frequency"), ("That mode dry (rad/s)", "dry_frequency")):
+        if name in results:
+            columns[title] = [plain(value or np.nan) for value in results[name].sel(radiating_dof=names).values]
+    return _by_columns(columns)
+
+
+def assumptions(results: xr.Dataset) -> Iterator[str]:
+    basis = basis_of(DesignTables.model_validate(json.loads(results.attrs["design"])))
+    yield (
+        "The flow is linear and without viscosity, at zero speed and in water of constant depth. Slamming, "
+        "breaking waves, wind and current are left out."
+    )
+    for seas, title in (
+        (basis.storms, "Storms"),
+        (basis.long_term and basis.long_term.seas, "The scatter diagram's seas"),
+    ):
+        if seas:
+            crests = f"short-crested, spread as cos^{seas.spreading:g}" if seas.spreading else "long-crested"
+            yield f"{title} are {crests}, with the spectrum: {'; '.join(dict.fromkeys(state.shape.name for state in seas.states))}."
+    if basis.storms:
+        yield f"Each storm figure is {basis.extremes}."
+    if long_term := basis.long_term:
+        yield f"Long-term figures are exceeded once in {long_term.return_period:g} years, on average."
+        if curve := long_term.curve:
+            second = f", and {curve.second_slope:g} beyond {curve.knee:g} cycles" if curve.second_slope else ""
+            yield (
+                f"Fatigue is Miner's sum over {curve.life:g} years of narrow-banded stress, times {curve.stress_concentration:g}. "
+                f"The S-N curve has log a = {curve.log_a:g} and a slope of {curve.slope:g}{second}."
+            )
+    if "section_iy" in results:
+        still = basis.stress.still_water or basis.stress.still_water_moment
+        shear = "Shear is included, by von Mises's rule." if basis.stress.shear else "Shear is left out."
+        yield (
+            f"The stress is that of the hull girder: axial force and both bendings, in phase. {shear} The still-water "
+            f"load is {'added' if still else 'left out'}. Warping, local stresses and buckling are not checked."
+        )
+    if "modal_stress" in results:
+        yield (
+            "The stress is von Mises's, summed from the modes. It leaves out the still-water load, local bending "
+            "that the modes do not hold, and buckling."
+        )
+    if "mass_per_length" in results:
+        yield (
+            "The hull is rigid. Its section loads take the mass as mass.distribution gives it, or else as "
+            "the parabola that has its pitch radius."
+        )
+    if "cushion" in results.dims:
+        yield (
+            "The cushions' air is adiabatic and stays in its chamber. The walls between chambers are tight, "
+            "and only the outer skirts are checked for escaping air."
+        )

@@ -1,0 +1,77 @@
+"""Choose a case's frequencies and headings, where it leaves that to the run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from megafloat.design.basis import Basis
+from megafloat.design.compass import starting_headings
+from megafloat.design.refinement import states_to_follow, wishes
+from megafloat.errors import InputError
+from megafloat.hydro.floater import Floater
+from megafloat.study.case import FloaterCase
+from megafloat.study.schema.values import MAX_HEADINGS
+
+MOST_FREQUENCIES = 1200
+_FIRST = 48
+_ROUNDS = 20
+_PANELS_IN_A_WAVE = 3.5
+
+
+@dataclass(frozen=True)
+class Samples:
+    frequencies: list[float]
+    headings: list[float]
+
+
+def first_samples(case: FloaterCase, floater: Floater, basis: Basis, planes: str) -> Samples:
+    """An automatic range holds the seas' energy, as far as the mesh can show their waves."""
+    waves, frequencies, headings = case.tables.waves, case.tables.frequencies, list(case.tables.waves.headings)
+    panels = floater.hull.panels
+    if "frequencies" in waves.auto:
+        ends = np.array([state.quantile(np.array([1e-4, 0.99])) for state in states_to_follow(basis)])
+        typical = np.average(panels.longest_side, weights=panels.area)
+        finest = floater.water.frequency(2 * np.pi / (_PANELS_IN_A_WAVE * typical))
+        low, high = waves.frequency_range or (
+            float(f"{ends[:, 0].min():.2g}"),
+            float(f"{min(ends[:, 1].max(), finest):.2g}"),
+        )
+        if not 1e-3 <= low < high:
+            raise InputError(
+                f"{case.path}: waves: panels of {typical:.3g} m cannot show the waves of these seas. Use smaller ones."
+            )
+        frequencies = [float(f"{value:.12g}") for value in np.linspace(low, high, _FIRST + 1)]
+    if "headings" in waves.auto:
+        shortest = 2 * np.pi / floater.water.wavenumber(max(omega for omega in frequencies if omega < np.inf))
+        headings = starting_headings(np.ptp(panels.bounds, axis=0), 1.5 * shortest, planes)
+    return Samples(frequencies, headings)
+
+
+def refined(
+    case: FloaterCase,
+    basis: Basis,
+    samples: Samples,
+    solve: Callable[[Samples], xr.Dataset],
+    say: Callable[[str], None],
+) -> tuple[xr.Dataset, list[str]]:
+    """The results once nothing more is wished for, and warnings."""
+    waves, results = case.tables.waves, solve(samples)
+    frequencies, headings = (key in waves.auto for key in ("frequencies", "headings"))
+    for turn in range(_ROUNDS if waves.auto else 0):
+        # A new heading costs a solve at every frequency. So headings are added while those are few, and then last.
+        more = wishes(results, basis, waves.tolerance, frequencies, headings)
+        more = replace(more, headings=[]) if turn and more.frequencies else more
+        if not (more.frequencies or more.headings):
+            return results, []
+        samples = Samples(
+            sorted(samples.frequencies + more.frequencies),
+            sorted(samples.headings + more.headings) if more.headings else samples.headings,
+        )
+        if len(samples.frequencies) > MOST_FREQUENCIES or len(samples.headings) > MAX_HEADINGS:
+            break
+        say(f"Refining to {len(samples.frequencies)} frequencies and {len(samples.headings)} headings")
+        results = solve(samples)
+    warning = f"The storm maxima did not settle to {waves.tolerance:.1%}: some resonances are too sharp. Add damping or air.surface_loss."
+    return results, [warning] * bool(waves.auto)
