@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# Two test processes share the cores, and idle BLAS threads would spin on them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import megafloat
 
 

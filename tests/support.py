@@ -1,14 +1,17 @@
 """Cases and comparisons that several test files use."""
 
+import io
 import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
+from megafloat.cli import main
 from megafloat.hydro.sections import SECTION_LOADS
 from megafloat.mesh.panels import Panels, join
 from megafloat.mesh.sector import find_sector
@@ -66,6 +69,7 @@ STORMS = """
 states = [{ hs = 4.0, tz = 11.0 }, { hs = 2.5, tz = 12.5 }]
 [check]
 allowable_stress = 243.0e6
+cushions = false
 """
 
 
@@ -118,12 +122,23 @@ def green_errors(backend, point, sources, kernel, g, gradient):
     return [(error / scale).max() for error, scale in zip(errors, sizes, strict=True)]
 
 
-def command(*arguments, **options):
+def command(*arguments):
+    """In this process, which saves the seconds that another would take to start."""
+    out, err, status = io.StringIO(), io.StringIO(), 0
+    with patch("sys.argv", ["megafloat", *map(str, arguments)]), redirect_stdout(out), redirect_stderr(err):
+        try:
+            main()
+        except SystemExit as stop:
+            status = stop.code
+    return subprocess.CompletedProcess(arguments, status, out.getvalue(), err.getvalue())
+
+
+def process_of(*arguments, **options):
     line = [sys.executable, "-m", "megafloat", *map(str, arguments)]
     return subprocess.run(line, capture_output=True, text=True, timeout=300, **options)
 
 
-LONG_SWEEP = ELASTIC.replace("= 12.0", "= 9.0") + waves(np.arange(2, 26) / 20, [180, 120])
+LONG_SWEEP = ELASTIC + waves(np.arange(2, 26) / 20, [180, 120])
 
 
 def stamps(folder):

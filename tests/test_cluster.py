@@ -7,7 +7,7 @@ import sys
 
 import psutil
 import pytest
-from support import BOX, LONG_SWEEP, assert_same_responses, command, interrupt_after, stamps, waves
+from support import BOX, LONG_SWEEP, assert_same_responses, interrupt_after, process_of, stamps, waves
 
 import megafloat
 from megafloat import InputError
@@ -56,7 +56,7 @@ def test_a_killed_run_leaves_no_workers_and_goes_on(serial, tmp_path):
     assert all(left.status() == psutil.STATUS_ZOMBIE for left in psutil.wait_procs(workers, timeout=10)[1])
     finished = stamps(tmp_path)
     assert len(finished) < 24
-    assert command("run", path, "-o", tmp_path, "--workers", 2).returncode == 0
+    assert process_of("run", path, "-o", tmp_path, "--workers", 2).returncode == 0
     assert finished.items() < stamps(tmp_path).items()
     assert_same_responses(megafloat.open_results(tmp_path), expected, 1e-4)
 

@@ -1,14 +1,14 @@
 import json
-import os
 import re
 import subprocess
 import sys
 
 import pytest
 import xarray as xr
-from support import BOX, ELASTIC, STORMS, command, waves
+from support import BOX, ELASTIC, STORMS, command, process_of, waves
 
 import megafloat
+from megafloat.backends.cuda import visible_devices
 
 CASE = (
     ELASTIC.replace("Small runway", "<script>[/b]")
@@ -21,13 +21,13 @@ CASE = (
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
     (folder / "case.toml").write_text(CASE.replace("243.0e6", "24.3e6"))
-    return folder / "case-results", command("run", "case.toml", "--strict", cwd=folder)
+    return folder / "case-results", process_of("run", "case.toml", "--strict", cwd=folder)
 
 
 def test_a_failed_check_exits_with_3_under_strict(finished):
     _, process = finished
     assert process.returncode == 3, process.stderr
-    assert process.stdout.startswith("FAIL. The largest stress is")
+    assert process.stdout.startswith("FAIL. Stress: ")
     assert "10/10 frequencies" in process.stderr
 
 
@@ -50,7 +50,7 @@ def test_the_summary_has_every_storm_and_heading(finished):
         (2.5, 180),
         (2.5, 120),
     ]
-    assert max(entry["bottom_stress"] for entry in summary["storms"]) == summary["verdict"]["stress"]
+    assert max(entry["stress"] for entry in summary["storms"]) == summary["verdict"]["checks"][0]["value"]
 
 
 def test_the_report_stands_alone_and_keeps_text_as_text(finished):
@@ -67,7 +67,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(finished):
 @pytest.mark.parametrize("storms", ["", "[storms]\nstates = [{ hs = 0.1, tz = 2 }]"])
 def test_a_rigid_body_gets_a_report_too(load, tmp_path, storms):
     megafloat.run(load(BOX + waves([2]) + storms), tmp_path / "out")
-    assert "NO STRESS CHECK" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert ("UNCHECKED" if storms else "NO CHECK") in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_rigid_body_gets_a_report_too(load, tmp_path, storms):
     ],
 )
 def test_bad_input_exits_with_2_and_one_line(tmp_path, arguments, message):
-    process = command(*arguments, cwd=tmp_path)
+    process = command(*arguments, *["-o", tmp_path] * (arguments[0] == "run"))
     assert process.returncode == 2
     assert len(process.stderr.splitlines()) == 1
     assert message in process.stderr
@@ -96,12 +96,21 @@ def test_the_command_line_starts_without_the_numerics():
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
+@pytest.mark.skipif(bool(visible_devices()), reason="there is a GPU")
 def test_without_a_gpu(load, tmp_path):
-    hidden = {"env": os.environ | {"CUDA_VISIBLE_DEVICES": ""}}
-    refused = command("run", load(BOX + waves([1])).path, "-o", tmp_path / "out", "--backend", "cuda", **hidden)
+    refused = command("run", load(BOX + waves([1])).path, "-o", tmp_path / "out", "--backend", "cuda")
     assert (refused.returncode, len(refused.stderr.splitlines())) == (2, 1)
     assert "--backend cpu" in refused.stderr
-    assert "Back end: cpu" in command("run", tmp_path / "case.toml", "-o", tmp_path / "out", **hidden).stderr
-    doctor = command("doctor", **hidden)
+    assert "Back end: cpu" in command("run", tmp_path / "case.toml", "-o", tmp_path / "out").stderr
+    doctor = command("doctor")
     assert doctor.returncode == 0
     assert re.search(r"^cpu .*: works.*\ncuda: not here", doctor.stdout, re.MULTILINE)
+
+
+def test_without_the_compiled_kernels_the_reference_runs_and_says_so(load, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "megafloat._native", None)
+    monkeypatch.setattr("megafloat.study.doctor.visible_devices", list)
+    process = command("run", load(BOX.replace("0.2", "1.0") + waves([1])).path, "-o", tmp_path / "out")
+    assert "compiled kernels are missing" in process.stderr
+    results = megafloat.open_results(tmp_path / "out")
+    assert results.backend.item() == "reference"

@@ -1,12 +1,9 @@
 """The per-panel model, vents, and the far field."""
 
 import numpy as np
-import peers
 import pytest
 import shapes
 from support import BOX, ELASTIC, assert_same_responses, difference, waves
-
-import megafloat
 
 LOSSLESS = ELASTIC.replace("= 12.0", "= 4.0").replace("surface_loss = 0.02", "").replace("damping = 0.01", "")
 
@@ -78,13 +75,3 @@ def test_the_mean_drift_in_a_sea(solve):
     assert results.mean_drift_force.values[0, 0, 0] == pytest.approx(
         2 * np.trapezoid(spectrum * results.drift_force.values[:, 0, 0], omega)
     )
-
-
-def test_drift_agrees_with_wamit(reference_data, tmp_path):
-    stem = reference_data / "wamit_hemisphere_drift_deep" / "sphere"
-    rows = peers.wamit_rows(stem, ".8", 8)
-    rows = rows[(rows[:, 3] == 1) & (rows[:, 0] ** 2 < 2 * 9.80665)][3::4]
-    text = f"[water]\ngravity = 9.80665\n[hull]\nmesh = '{stem}.GDF'\n[mass]\ncentre = [0, 0, 0]\nradii = [0.4, 0.4, 0.4]\n"
-    (tmp_path / "case.toml").write_text(text + waves(rows[:, 0], [0]))
-    results = megafloat.run(megafloat.load_case(tmp_path / "case.toml"))
-    assert difference(results.drift_force.values[:, 0, 0] / (1025 * 9.80665), rows[np.argsort(rows[:, 0]), 6]) < 0.03

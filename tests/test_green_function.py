@@ -137,16 +137,17 @@ def test_touching_panels_match_quadrature(backend):
         assert i == j or abs(a[i, j] - dipole) < 1e-4 * max(abs(dipole), abs(single) / panels.radius[j])
 
 
-@pytest.mark.parametrize("instruction_set", SETS)
 @pytest.mark.parametrize(
     ("nu", "depth"), [(0, np.inf), (0.05, np.inf), (0.6, np.inf), (np.inf, np.inf), (0.05, 7), (np.inf, 12)]
 )
-def test_matrices_match_the_reference(instruction_set, nu, depth):
+def test_matrices_match_the_reference(nu, depth):
     panels, surface = mesh_box(Box(60, 20, 6), 12, [Cushion((-27, 27), (-7, 7), 2, 4)]).boundary(with_lid=nu < np.inf)
     kernel = Kernel(nu, 0.3 + 0.1j, 0.2, depth)
-    ours = matrices(CpuBackend(2, instruction_set), panels, kernel, surface, symmetry=True)
-    for matrix, exact in zip(ours, matrices(ReferenceBackend(), panels, kernel, surface, symmetry=True), strict=True):
-        assert np.abs(matrix - exact).max() < 3e-5 * np.abs(exact).max()
+    standard = matrices(ReferenceBackend(), panels, kernel, surface, symmetry=True)
+    for instruction_set in SETS:
+        ours = matrices(CpuBackend(2, instruction_set), panels, kernel, surface, symmetry=True)
+        for matrix, exact in zip(ours, standard, strict=True):
+            assert np.abs(matrix - exact).max() < 3e-5 * np.abs(exact).max(), instruction_set
 
 
 def test_a_closed_surface_subtends_the_whole_sphere():

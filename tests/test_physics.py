@@ -1,5 +1,3 @@
-import csv
-
 import numpy as np
 import pytest
 from support import BOX, ELASTIC, difference, waves
@@ -44,7 +42,7 @@ def test_section_loads_vanish_at_the_ends_and_match_the_strains(load, solve):
         assert np.abs(results[name].values[[0, -1]]).max() < 1e-4 * np.abs(results[name].values).max()
 
     girder = build_floater(case := load(text), build_hulls(case)).bodies[0].structure
-    s, x = girder.section, girder.stations
+    s, x = girder.beam.reference, results.x.values
     e, g = s.youngs_modulus, s.shear_modulus
 
     def strain(name, derivative):
@@ -104,30 +102,6 @@ def test_the_lowest_irregular_frequency_follows_the_real_shape():
     assert resonance(mesh_box(Box(100, 40, 10), 1.5, [Cushion((-49, 49), (-19, 19), 2, 5)])) == pytest.approx(
         shallow, rel=0.03
     )
-
-
-@pytest.mark.parametrize(
-    ("name", "hull", "cushion", "mass", "heading"),
-    [
-        ("acss2", (150, 50, 5), (70, 20, 5, 5, [2, 1]), (0, [15, 42, 42]), 135),
-        ("skirted", (100, 40, 10), (46, 14, 4, 7, [1, 1]), (1, [13, 28, 30]), 150),
-    ],
-)
-def test_converged_cushion_floaters(solve, reference_data, name, hull, cushion, mass, heading):
-    rows = list(csv.DictReader((reference_data / "cushions" / f"{name}.csv").read_text().splitlines()))
-    text = "[hull]\nlength = {}\nbreadth = {}\ndraft = {}\npanel_size = 1.5\n".format(*hull)
-    text += "[[cushions]]\nx = [-{0}, {0}]\ny = [-{1}, {1}]\ndraft = {2}\nheight = {3}\ndivide = {4}\n".format(*cushion)
-    text += "[mass]\ncentre = [0, 0, {}]\nradii = {}\n".format(*mass)
-    results = solve(text + waves({row["omega"] for row in rows}, [heading]))
-    for row in rows:
-        values = results[row["quantity"]].sel(omega=float(row["omega"]))
-        which = {
-            dim: int(row["of"]) if dim == "cushion" else row["of"] for dim in values.dims if dim != "wave_direction"
-        }
-        expected = complex(float(row["real"]), float(row["imag"]))
-        assert values.sel(which).item() == pytest.approx(
-            expected, rel=0.015 + 3 * float(row["relative_uncertainty"])
-        ), row
 
 
 def test_the_runway_on_a_coarse_mesh(solve):

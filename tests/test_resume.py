@@ -30,15 +30,20 @@ def test_a_stopped_run_goes_on_where_it_was(load, tmp_path, stop):
     assert_same_responses(megafloat.open_results(out), megafloat.run(case), 1e-4)
 
 
-def test_new_frequencies_and_storms_reuse_the_solve(solve, tmp_path):
+def test_new_frequencies_headings_and_storms_reuse_the_solve(solve, tmp_path):
     solve(BOX + waves([1, 2]), output=tmp_path)
     before = stamps(tmp_path)
     results = solve(BOX + waves([1, 1.5, 2]) + "[storms]\nstates = [{ hs = 0.1, tz = 3 }]", output=tmp_path)
     assert before.items() < stamps(tmp_path).items()
     assert_same_responses(results, solve(BOX + waves([1, 1.5, 2])), 1e-5)
+    more = BOX + waves([1, 2], [150, 180])
+    assert_same_responses(solve(more, output=tmp_path), solve(more), 1e-5)
+    before = stamps(tmp_path)
+    assert solve(BOX + waves([1], [150]), output=tmp_path).sizes["wave_direction"] == 1
+    assert before == stamps(tmp_path)
 
 
-@pytest.mark.parametrize(("old", "new"), [("0.2", "0.25"), ("4000", "3990"), ("180.0", "170.0"), ("= 1000", "= 1001")])
+@pytest.mark.parametrize(("old", "new"), [("0.2", "0.25"), ("4000", "3990"), ("= 1000", "= 1001")])
 @pytest.mark.parametrize("keep_frequencies", [True, False])
 def test_another_case_is_neither_reused_nor_overwritten(solve, tmp_path, old, new, keep_frequencies):
     text, out = BOX + waves([1]), tmp_path / "out"

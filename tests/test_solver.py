@@ -102,7 +102,7 @@ def test_rows_beyond_the_memory_are_computed_again():
     tight = make_solver("dense", (2, 1), memory=len(whole.plan.sector) ** 2 * 7)
     assert "recomputed" in tight.plan.name
     blocks = blocks_for(whole)
-    solutions = [solver.solve(KERNEL, blocks, blocks, 1e-5).blocks for solver in (tight, whole)]
+    solutions = [solver.solve(KERNEL, blocks, blocks).blocks for solver in (tight, whole)]
     assert difference(*solutions) < 1e-4
     with pytest.raises(InputError, match="--memory"):
         make_solver("dense", memory=10**5)
@@ -112,11 +112,11 @@ def test_a_stalled_solve_falls_back_to_lu_or_fails_loudly(monkeypatch):
     monkeypatch.setattr(solver_module, "Limits", lambda *limits: Limits(*limits, steps=1))
     solver = make_solver("prismatic")
     blocks = blocks_for(solver)
-    solution = solver.solve(KERNEL, blocks, blocks, 2e-5)
+    solution = solver.solve(KERNEL, blocks, blocks)
     assert (solution.method, solution.residual < 2e-5) == ("dense, LU", True)
     solver.job = replace(solver.job, memory=solver.plan.memory)
     with pytest.raises(SolverError, match="residual"):
-        solver.solve(KERNEL, blocks, blocks, 2e-5)
+        solver.solve(KERNEL, blocks, blocks)
 
 
 def test_operators_and_symmetry_do_not_change_the_responses(solve):
@@ -184,7 +184,7 @@ def test_a_tolerance_out_of_reach_fails_loudly():
 
 def test_refining_the_mesh_adds_no_steps():
     solvers = [solver_for(bumpy_hull(count), "hierarchical") for count in (24, 60)]
-    coarse, fine = (s.solve(KERNEL, smooth_blocks(s), smooth_blocks(s), 2e-5).steps for s in solvers)
+    coarse, fine = (s.solve(KERNEL, smooth_blocks(s), smooth_blocks(s)).steps for s in solvers)
     assert fine <= coarse + 1
 
 

@@ -5,19 +5,19 @@ import pytest
 from support import BOX, ELASTIC, difference, waves
 
 from megafloat.hydro.body import assemble_body
-from megafloat.structure.beam import Section
+from megafloat.structure.beam import Beam, Section
 from megafloat.structure.girder import Girder
 from megafloat.structure.rigid import RigidBody, rigid_displacement
 from megafloat.study.hulls import build_hulls
 from megafloat.study.model import build_floater
 
 LENGTH, E, G, MASS = 100.0, 2e11, 8e10, 1e4
-SLENDER = Section(E, G, 1.0, 2.0, 9.0, 0.5, 0.0, None, None, 0.0, 0.0, -2.0, 2.0, MASS, 0.0, 1e-3, 1e-3)
+SLENDER = Section(E, G, 1.0, 2.0, 9.0, 0.5, 0.0, None, None, 0.0, 0.0, -2.0, 2.0, 10.0, MASS, 0.0, 1e-3, 1e-3)
 ROOTS = np.array([4.73004074, 7.85320462, 10.99560784])  # of cos x cosh x = 1
 
 
 def frequencies(section, kind, modes=30):
-    girder = Girder(section, (-LENGTH / 2, LENGTH / 2), 10, modes, 0)
+    girder = Girder(Beam((-LENGTH / 2, LENGTH / 2), (section,)), 10, modes, 0)
     return girder.frequencies[[name.startswith(kind) for name in girder.names]]
 
 
@@ -82,16 +82,16 @@ def test_modes_are_orthogonal_and_the_first_six_rigid(floater):
     girder = floater.bodies[0].structure
     scale = np.sqrt(girder.inertia.diagonal())
     assert np.allclose(girder.inertia / np.outer(scale, scale), np.eye(20), atol=1e-6)
-    points, masses = girder.point_masses()
-    shapes = girder.displacement(points)
-    assert np.allclose(shapes[..., :6], rigid_displacement(points, girder.centre), atol=1e-9)
-    assert difference(np.einsum("p,pki,pkj->ij", masses, shapes, shapes) / np.outer(scale, scale), np.eye(20)) < 1e-6
+    masses = girder.mass_model()
+    shapes = np.array([girder.motion_at(point) for point in masses.points])
+    assert np.allclose(shapes[:, :3, :6], rigid_displacement(masses.points, girder.centre), atol=1e-9)
+    assert difference(np.einsum("pki,pkj->ij", masses.inertia, shapes) / np.outer(scale, scale), np.eye(20)) < 1e-6
 
 
 def test_elastic_restoring_gives_the_rigid_matrix(floater):
     girder = floater.bodies[0].structure
     body = RigidBody(girder.mass, girder.centre, np.ones(3), girder.centre)
-    rigid = replace(floater, bodies=(assemble_body(floater.hull, body, floater.water),))
+    rigid = replace(floater, bodies=(assemble_body(floater.hull, body, floater.water, floater.air),))
     weights = np.outer(*[np.sqrt(girder.inertia.diagonal()[:6])] * 2)
     assert difference(floater.hydrostatic_stiffness[:6, :6] / weights, rigid.hydrostatic_stiffness / weights) < 1e-9
 

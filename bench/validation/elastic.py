@@ -63,6 +63,5 @@ def segmented_barge(size: float = 0.03) -> Iterator[Row]:
     sweep = "{ start = 3.0, stop = 8.5, step = 0.5 }"
     results = solve(example("segmented-barge", panel_size=size, frequencies=sweep, headings=[180], modes=24))
     for kind, measured, thesis in (("Horizontal", 4.72, 4.59), ("Vertical", 6.68, 7.04), ("Torsion", 7.48, 7.80)):
-        print(results.wet_frequency.values, results.wet_mode_leading_dof.values, results.attrs["warnings"])
         yield Row("Measured", f"{kind} 1", wet(results, kind)[0], measured, None, 0.08)
         yield Row("Thesis", f"{kind} 1", wet(results, kind)[0], thesis)

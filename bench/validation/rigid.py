@@ -93,11 +93,8 @@ def structures(names: tuple[str, ...] = tuple(STRUCTURES), size: float = 3.0, st
             title, "Moment of vertical forces (MN m/m)", np.abs(moment).max() / 1e6, *pairs[4], 0.05 if target else None
         )
         if whole := {"Barge": 207, "4AC": 37}.get(title):
-            yield Row(
-                title,
-                "Whole moment (MN m/m)",
-                float(abs(results.vertical_bending_moment).max()) / 1e6,
-                None,
-                whole,
-                0.05,
-            )
+            # The check's has the water's pressure on the end walls, but not the air's.
+            air = 625 * results.cushion_pressure.values[..., (results.x.values[1:-1] > 0) * 1] if cushions else 0
+            moment = np.abs(results.vertical_bending_moment.values[..., 1:-1] + air).max()
+            yield Row(title, "With the water on the end walls (MN m/m)", moment / 1e6, None, whole, 0.05)
+        yield Row(title, "Whole moment (MN m/m)", float(abs(results.vertical_bending_moment).max()) / 1e6, pairs[4][0])

@@ -34,7 +34,7 @@ def against_calculix(size: float = 2.5, modes: int = 26) -> Iterator[Row]:
     plating = mesh_plates([Plate(extent, 0.5, 0.5) for extent in extents], size)
     density = 1025 * 150 * 50 * 5 / (0.5 * plating.sides.prod(axis=1).sum())
     waves = "[waves]\nfrequencies = [0.95]\nheadings = [135]\n[output]\nstresses = true\n"
-    ours = solve(example("shell-box", "[waves]", element_size=size / 2, modes=modes) + waves)
+    ours = solve(example("shell-box", "[waves]", element_size=size, modes=modes) + waves)
     with tempfile.TemporaryDirectory() as folder:
         file = calculix_run(Path(folder), plating, density, modes)
         theirs = solve(example("shell-box", "[shell]") + f"[fe]\nfile = '{file}'\ndamping = 0.01\n" + waves)

@@ -1,10 +1,12 @@
 """The air of all craft: the gas law, fans and orifices. Pressures are above the atmosphere's, and flows in kg/s."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from megafloat.arrays import Floats
 from megafloat.hydro.air import HEAT_CAPACITY_RATIO
 
 _SMOOTH = 1.0
@@ -56,7 +58,12 @@ class Fan:
 
     def flow(self, pressure: Any, speed: Any = 1.0) -> Any:
         """The flow goes with the speed, and the pressure with its square."""
-        p, q, full = self.pressures, self.flows, pressure / speed**2
-        below = np.minimum(full - p[0], 0) * (q[1] - q[0]) / (p[1] - p[0])
-        above = np.maximum(full - p[-1], 0) * (q[-1] - q[-2]) / (p[-1] - p[-2])
-        return speed * (np.interp(full, p, q) + below + above)
+        pressures, flows = self._extended
+        return speed * np.interp(pressure / speed**2, pressures, flows)
+
+    @cached_property
+    def _extended(self) -> tuple[Floats, Floats]:
+        points = np.array([self.pressures, self.flows]).T
+        ends = [end + 1e7 * (end - inner) / abs(end - inner)[0] for end, inner in (points[:2], points[:-3:-1])]
+        pressures, flows = np.vstack([ends[0], points, ends[1]]).T.copy()
+        return pressures, flows

@@ -6,14 +6,17 @@ opening, the air's mass balance is
     −iσ (capacity · p + ρ0 ΔV) + ρa (|∂Q/∂p| + Q0/2p0) p + ρa c w ΔA = 0,    w = √(2p0/ρa).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.craft.air import Gas
-from megafloat.craft.patch import MovingPressure, Rectangle
+from megafloat.craft.patch import CRITICAL_BAND, MovingPressure, Rectangle
 from megafloat.craft.strips import SideHulls
 
 
@@ -51,6 +54,32 @@ def wave_integral(rectangles: Floats, wavenumbers: Floats) -> Complexes:
     return np.exp(1j * middle @ wavenumbers) * (sides * np.sinc(sides * wavenumbers / (2 * np.pi))).prod(axis=1)
 
 
+def _sampled(compute: Callable[[float], Complexes], sigma: Floats, places: Floats) -> Complexes:
+    """At each ``sigma``, with splines over ``places``. A stretch is halved until the spline has foreseen its middle."""
+    known = {
+        k: compute(sigma[k])
+        for k in np.unique(np.linspace(0, len(places) - 1, min(len(places), 16)).astype(int)).tolist()
+    }
+    doubtful = list(pairwise(known))
+    while len(known) < len(places):
+        spline = CubicSpline(places[sorted(known)], [known[k] for k in sorted(known)])
+        splits = [
+            (a, a + 1 + int(np.abs(places[a + 1 : b] - (places[a] + places[b]) / 2).argmin()), b)
+            for a, b in doubtful
+            if b > a + 1
+        ]
+        if not splits:
+            return spline(places)
+        known |= {middle: compute(sigma[middle]) for _, middle, _ in splits}
+        doubtful = [
+            pair
+            for split in splits
+            if np.abs(spline(places[split[1]]) - known[split[1]]).max() > 1e-3
+            for pair in pairwise(split)
+        ]
+    return np.reshape([known[k] for k in sorted(known)], (-1, 2, 2))
+
+
 @dataclass(frozen=True, eq=False)
 class AirLiftedVessel:
     hulls: SideHulls
@@ -77,6 +106,21 @@ class AirLiftedVessel:
             waves = MovingPressure(patches, self.speed, sigma, water.gravity)
             found[:, side] = waves.volume(cushion.patches), waves.area(cushion.stern, cushion.opening)
         return found / water.specific_weight
+
+    def escapes(self, sigma: Floats) -> Complexes:
+        """`escape` at many frequencies, and NaN at τ = 1/4. Where a spline has proved to predict them, it is used."""
+        sizes, which = np.unique(np.round(np.abs(sigma), 11), return_inverse=True)
+        excess, values = (
+            4 * sizes * self.speed / self.hulls.water.gravity - 1,
+            np.full((len(sizes), 2, 2), np.nan, complex),
+        )
+        scale = np.array([[self.cushion.swept[0]], [np.ptp(self.cushion.opening)]]) / self.hulls.water.specific_weight
+        for side in (excess <= -CRITICAL_BAND, excess >= CRITICAL_BAND):
+            # The logarithm at τ = 1/4 is a straight line in this variable.
+            places = np.sign(excess[side]) * np.log(np.abs(excess[side])) if self.speed else sizes[side]
+            values[side] = scale * _sampled(lambda each: self.escape(each) / scale, sizes[side], places)
+        values = values[which.reshape(sigma.shape)]
+        return np.where(sigma[..., None, None] < 0, values.conj(), values)
 
     def respond(self, omega: float, heading: float, escape: Complexes) -> Complexes:
         """Heave, roll, pitch and the port and starboard pressures, in a wave of unit amplitude."""

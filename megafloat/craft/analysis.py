@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 from scipy.interpolate import CubicSpline
-from scipy.signal import welch
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.craft.simulation import Model, linear_response, march, poles
@@ -44,7 +43,7 @@ def simulate(model: Model, schedule: Schedule, done: Callable[[], None]) -> tupl
     }
     for run, train in enumerate(schedule.trains):
         rates, height = model.in_waves(train), np.linalg.norm(train.amplitudes)
-        states, stop = march(rates, rest, model.scale * min(1, 100 * height or 1), times)
+        states, stop = march(rates, rest, model.scale * (100 * height or 1), times)
         for k, (time, state) in enumerate(zip(times, states, strict=False)):
             for name, value in rates(time, state).signals.items():
                 series[name][run, k] = value
@@ -82,6 +81,8 @@ def _named(
 
 
 def _of_irregular(results: xr.Dataset, schedule: Schedule) -> xr.Dataset:
+    from scipy.signal import welch  # slow to import
+
     late, step, found = (
         results.sel(time=slice(schedule.settled, None)),
         schedule.times[1] - schedule.times[0],

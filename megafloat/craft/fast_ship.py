@@ -162,14 +162,16 @@ class FastShip:
         totals[1] += [carried[0] - carried[-1], r[-1] * carried[-1] - r[0] * carried[0] - hulls.weights @ carried]
         return totals[:3], totals[3:].T * [c, 1], depth
 
-    def bag_shape(self, heights: tuple[float, float], cushion: float, bag: float) -> BagShape:
+    def bag_shape(
+        self, heights: tuple[float, float], cushion: float, bag: float, before: BagShape | None = None
+    ) -> BagShape:
         """``heights`` are the deck's above the water, at the bag's two ends."""
         plenum = self.plenum
         if bag < 1:
             raise OutOfRange("The stern bag has collapsed: it has no pressure. Use lower waves, or a stronger fan.")
         slope = (heights[1] - heights[0]) / plenum.bag.web_length
         friction = self.water.density * plenum.bag_friction * self.speed**2 / (2 * bag)
-        return plenum.bag.shape(heights[0], slope, 1 - cushion / bag, friction)
+        return plenum.bag.shape(heights[0], slope, 1 - cushion / bag, friction, before)
 
     def in_waves(self, waves: WaveTrain) -> Rates:
         plenum, gas, x, breadth = self.plenum, self.gas, self.hulls.x, self.plenum.breadth
@@ -181,7 +183,10 @@ class FastShip:
         seal_drop = np.linspace(plenum.seal_height, 0, 13)
         inertia = np.array([[self.mass, -self.mass * self.centre], [-self.mass * self.centre, self.inertia]])
 
+        shape: BagShape | None = None
+
         def rates(time: float, state: Floats) -> Instant:
+            nonlocal shape
             heave, pitch, rising, pitching, cushion, bag, filtered = state[:7].tolist()
             now = waves.at(time, encounter)
             sea = (along @ (now[:, :, None] * kinds[:, None]).reshape(-1, 6)).real.T
@@ -189,7 +194,7 @@ class FastShip:
             room, room_rate = plenum.deck_height + heave - x * pitch - sea[0], rising - x * pitching - sea[3]
 
             heights = np.interp(ends, x, room).tolist()
-            shape = self.bag_shape(heights, cushion, bag)
+            shape = self.bag_shape(heights, cushion, bag, shape)
             over_bag = breadth * plenum.bag.web_length / 2
             space, space_rate = over_bag * sum(heights), over_bag * np.interp(ends, x, room_rate).sum()
             share = breadth * shape.area / space

@@ -31,8 +31,12 @@ Rectangle = tuple[tuple[float, float], tuple[float, float]]
 
 CRITICAL_BAND = 1e-6
 """Of |4τ − 1|. The waves grow like its logarithm."""
+AT_CRITICAL = (
+    "τ = Uσ/g is 1/4, where the waves of a moving pressure are unbounded. Change the frequency or the speed a little."
+)
 _SHORTEST = (1000.0, 100.0, 60.0)
 """For elevations, areas and volumes: the k times the patch's half-width at which the short waves have been faded out."""
+_PHASES_APART = 200.0
 _PHASE, _POINTS, _MOST_PIECES = 9.0, 8, 200_000
 
 
@@ -74,9 +78,7 @@ class MovingPressure:
     def _integral(self, targets: Floats, order: int) -> complex:
         """``order`` counts the integrations: along y, and then along x."""
         if abs(4 * self._tau - 1) < CRITICAL_BAND:
-            raise OutOfRange(
-                "τ = Uσ/g is 1/4, where the waves of a moving pressure are unbounded. Change the frequency or the speed a little."
-            )
+            raise OutOfRange(AT_CRITICAL)
         sources, width = _corners(self.rectangles), np.ptp(self.rectangles, axis=2).min() / 2
         offsets = np.round((targets[:, None, :2] - sources[:, :2]).reshape(-1, 2) / width, 11) * width
         signs = np.outer(targets[:, 2], sources[:, 2]).ravel() * (1 if order else np.sign(offsets[:, 1]))
@@ -84,10 +86,13 @@ class MovingPressure:
         offsets, which = np.unique(offsets, axis=0, return_inverse=True)
         signs = np.bincount(which, signs)
         keep = (signs != 0) & offsets.any(axis=1)
+        if not keep.any():
+            return 0j
         x, y = np.vstack([offsets[keep], offsets[keep] * [1, -1]]).T
         signs, shortest = np.concatenate([signs[keep], signs[keep] * (1 if order else -1)]), _SHORTEST[order] / width
-        if not order:  # the short waves of a corner gather in the wake close behind it, where they must not be faded
-            shortest *= np.clip(np.abs(x).max() / width / 10, 1, 10)
+        if apart := np.abs(y).min():  # beside a corner, waves far shorter than its wake's cancel each other
+            wake = self.gravity * (np.abs(x).max() / apart / self.speed) ** 2 if self.speed else 0
+            shortest = min(shortest, max(_PHASES_APART / apart, 12 * self.frequency**2 / self.gravity, 6 * wake))
 
         angles, weights = gauss_along(self._pieces(x, y, order, shortest), _POINTS)
         total = 0j

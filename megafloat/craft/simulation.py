@@ -13,7 +13,7 @@ from megafloat.sea.trains import WaveTrain
 from megafloat.sea.water import Water
 
 _TOLERANCE = 1e-4
-"""Of each step, in units of the model's scale, for waves of a centimetre or more."""
+"""Of each step, as a share of the state's change from rest, or of its scale."""
 _STALLED = 20_000
 """Steps for one simulated second."""
 
@@ -56,7 +56,7 @@ def march(rates: Rates, start: Floats, scale: Floats, times: Floats) -> tuple[li
             time,
             state - start,
             times[-1],
-            rtol=1e-5,
+            rtol=_TOLERANCE,
             atol=_TOLERANCE * scale,
             max_step=longest,
             first_step=min(longest / 100, times[-1] - time),

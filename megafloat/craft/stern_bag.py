@@ -11,13 +11,14 @@ the same number goes on below zero.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import asin, atan2, cos, hypot, pi, sin, sqrt, tan
+from math import asin, atan2, cos, hypot, isnan, nan, pi, sin, sqrt, tan
 from typing import NamedTuple
 
 from scipy.optimize import brentq
 
 from megafloat.errors import OutOfRange
 
+_NEAR = 0.01
 _SLACKEST, _FULLEST = 0.02, 0.95
 """The shape is held beyond these values of (p_bag − p_cushion)/p_bag: folded against the deck, and nearly round."""
 
@@ -46,6 +47,7 @@ class BagShape(NamedTuple):
     gap: float
     area: float
     angle: float
+    """Of OC below the deck, or the number that goes on from it."""
     radii: tuple[float, float, float]
     overlap: float
 
@@ -95,7 +97,7 @@ class SternBag:
         fore, aft, depth = -r0 * sin(a0), upper.x + r1 * sin(a1), r0 * (1 - cos(a0))
         polygon = (depth * (fore - aft) - aft * upper.y - upper.x * depth) / 2
         area = polygon + _segment(r0, a0) + _segment(r1, a1) + upper.area
-        return BagShape(fore, aft, gap, area, max(place, 0.0), (r0, r1, upper.radius), upper.shared)
+        return BagShape(fore, aft, gap, area, place, (r0, r1, upper.radius), upper.shared)
 
     def _in_flight(self, upper: _Upper, ratio: float) -> tuple[float, float, float, float]:
         """Two arcs with r1 = ratio · r0 that meet at the lowest point."""
@@ -119,10 +121,13 @@ class SternBag:
         a0 = _arc_angle(max(slack / height, 1e-4))
         return height / (1 - cos(a0)), a0, r1, a1
 
-    def shape(self, height: float, slope: float, ratio: float, friction: float) -> BagShape:
+    def shape(
+        self, height: float, slope: float, ratio: float, friction: float, before: BagShape | None = None
+    ) -> BagShape:
         """``height`` is O's above the water, and ``slope`` the deck's against it, stern up.
 
-        ``ratio`` is (p_bag − p_cushion)/p_bag, and ``friction`` the water's shear stress over p_bag.
+        ``ratio`` is (p_bag − p_cushion)/p_bag, and ``friction`` the water's shear stress over p_bag. A shape from
+        just ``before`` makes the search much shorter.
         """
         ratio, lowest = min(max(ratio, _SLACKEST), _FULLEST), -self.lower_length / self.web_length / 2
         highest = 3.999 * asin(min(self.lobe_length / (2 * self.web_length), 0.35))
@@ -139,7 +144,14 @@ class SternBag:
             r0, a0, r1, a1 = self._on_water(upper, height)
             return ratio - (r1 + friction * (-r0 * sin(a0) - upper.x - r1 * sin(a1))) / r0
 
-        flying = _root(excess, lowest, highest)
+        near = before and (max(before.angle - _NEAR, lowest), min(before.angle + _NEAR, highest))
+        if before and near and not before.gap and not isnan(place := _root(tension, *near, nan)):
+            upper = self._upper(place, slope)
+            found = self._shape(place, upper, self._on_water(upper, height), 0.0)
+            if found.fore > found.aft and height + upper.y > 1e-6:
+                return found
+        flying = _root(excess, *near, nan) if near else nan
+        flying = _root(excess, lowest, highest) if isnan(flying) else flying
         upper = self._upper(flying, slope)
         arcs = self._in_flight(upper, ratio)
         if (gap := height - arcs[0] * (1 - cos(arcs[1]))) >= 0:
@@ -152,7 +164,7 @@ class SternBag:
 
 def _root(falling: Callable[[float], float], low: float, high: float, otherwise: float | None = None) -> float:
     try:
-        return brentq(falling, low, high, xtol=1e-13)
+        return brentq(falling, low, high, xtol=1e-12)
     except ValueError:
         if otherwise is None:
             raise OutOfRange(

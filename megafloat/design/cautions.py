@@ -23,8 +23,8 @@ _MODE_SHARE = 0.05
 
 def name_frequencies(omega: Floats) -> str:
     if len(omega) <= 4:
-        return f"{', '.join(f'{value:g}' for value in omega)} rad/s"
-    return f"{len(omega)} frequencies from {omega.min():g} to {omega.max():g} rad/s"
+        return f"{', '.join(f'{value:.4g}' for value in omega)} rad/s"
+    return f"{len(omega)} frequencies from {omega.min():.4g} to {omega.max():.4g} rad/s"
 
 
 def floater_warnings(floater: Floater, omega: Floats) -> Iterator[str]:

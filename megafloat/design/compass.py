@@ -123,7 +123,7 @@ class Compass:
     def peaks(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         """At each local maximum of positive ``values`` (..., circle, places), by a parabola through their logarithms.
 
-        The factor by which the true peak is higher, the doubt on that factor, and the peak's heading.
+        The factor by which the true peak is higher, the doubt on that factor, and the parabola's curvature.
         """
         log, after, before = np.log(np.maximum(values, 1e-300)), self.gaps[:, None], np.roll(self.gaps, 1)[:, None]
         rise, fall = ((log - np.roll(log, shift, axis=-2)).clip(max=3) for shift in (1, -1))
@@ -133,5 +133,5 @@ class Compass:
         return (
             np.exp(slope**2 / (4 * bend)),
             top * 0.05 * bend * before * after,
-            self.circle[:, None] + slope / (2 * bend),
+            top * bend,
         )

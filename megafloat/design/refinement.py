@@ -11,15 +11,13 @@ from megafloat.design.basis import Basis
 from megafloat.design.figures import StormMaxima, Variances
 from megafloat.design.moments import Spectra
 from megafloat.design.responses import responses_of
-from megafloat.design.storms import in_waves
+from megafloat.design.storms import energy_outside, in_waves
 from megafloat.sea.spectra import SeaState
 
 _CLOSELY = ("stress", "vertical_bending_moment")
-"""Of these, each storm's maximum is followed and not only the largest."""
-_SHARE = 0.45
-"""Of the tolerance, for the frequencies and again for the headings."""
+"""Of these, the maximum of each storm in the range is followed, and not only the largest."""
 _CELLS = 40
-_FINEST_HEADING = 0.25
+_FINEST_HEADING = 0.1
 
 
 @dataclass(frozen=True)
@@ -41,29 +39,29 @@ def states_to_follow(basis: Basis) -> tuple[SeaState, ...]:
     return tuple(chosen)
 
 
-def wishes(results: xr.Dataset, basis: Basis, tolerance: float, more_frequencies: bool, more_headings: bool) -> Wishes:
-    """Judged in long-crested seas, whose peaks are the sharpest."""
+def wishes(results: xr.Dataset, basis: Basis, for_frequencies: float, for_headings: float, rough: bool) -> Wishes:
+    """A tolerance of 0 leaves that as it is. ``rough`` says that the frequencies are still far too few.
+
+    It is judged in long-crested seas, whose peaks are the sharpest.
+    """
     spectra = Spectra(in_waves(results), states_to_follow(basis))
     responses = responses_of(spectra.results, basis)
     followed = [each for each in responses if each.name in _CLOSELY or each.limit is not None] or responses
     urgency, headings = np.zeros(len(spectra.omega) - 1), set()
+    in_range = energy_outside(spectra.states, spectra.omega).sum(axis=1) <= 0.1
     for response in followed:
         maxima = StormMaxima(Variances(spectra, response), basis.extremes)
         used = (maxima.values / maxima.scale)[..., maxima.watched[0]]
         # What each value must not pass by more than the tolerance. A check that is far from its limit needs less.
         if response.name in _CLOSELY:
-            marks = np.maximum(used.max(axis=(1, 2), keepdims=True), 0.3 * used.max())
+            marks = np.maximum(used.max(axis=(1, 2)), np.where(in_range, 0.3, 1) * used.max())[:, None, None]
         else:
             marks = np.full((1, 1, 1), used.max())
-        slack = (
-            _SHARE
-            * tolerance
-            * (marks if response.name in _CLOSELY or response.limit is None else np.maximum(2 * marks, 1))
-        )
-        if more_frequencies and used.max() > 0:
-            urgency = np.maximum(urgency, _urgency(maxima, used, marks, slack))
-        if more_headings and used.max() > 0:
-            headings |= set(_better_headings(maxima, used, marks + slack))
+        size = marks if response.name in _CLOSELY or response.limit is None else np.maximum(2 * marks, 1)
+        if for_frequencies and used.max() > 0:
+            urgency = np.maximum(urgency, _urgency(maxima, used, marks, for_frequencies * size))
+        if for_headings and used.max() > 0:
+            headings |= set(_better_headings(maxima, used, marks, for_headings * size, rough))
     split = np.flatnonzero(
         np.convolve(urgency > 0, np.ones(3), "same") * (np.diff(spectra.omega) > 1e-6 * spectra.omega[1:])
     )
@@ -78,7 +76,7 @@ def _urgency(maxima: StormMaxima, used: Floats, marks: Floats, slack: Floats) ->
     excess = (highest - marks) / slack
     if response.name in _CLOSELY:  # and, less closely, the largest at each heading
         own = used.max(axis=(0, 2), keepdims=True)
-        excess = np.maximum(excess, (highest - own) / (4 * slack.max() * np.maximum(own / used.max(), 0.2)))
+        excess = np.maximum(excess, (highest - own) / (6 * slack.max() * np.maximum(own / used.max(), 0.2)))
     urgency, worst = np.zeros(len(spectra.omega) - 1), excess.max(axis=2)
     for cell in np.argsort(-worst, axis=None)[: min(_CELLS, np.sum(worst > 1))]:
         state, j = np.unravel_index(cell, worst.shape)
@@ -87,14 +85,17 @@ def _urgency(maxima: StormMaxima, used: Floats, marks: Floats, slack: Floats) ->
     return urgency
 
 
-def _better_headings(maxima: StormMaxima, used: Floats, allowed: Floats) -> Iterator[float]:
+def _better_headings(maxima: StormMaxima, used: Floats, marks: Floats, slack: Floats, rough: bool) -> Iterator[float]:
+    """Round each peak that could pass its mark, steps so fine that the peak may lie anywhere between them."""
     compass = maxima.variances.spectra.compass
     around = compass.unfold(used, maxima.watched[1])
-    gain, doubt, vertex = compass.peaks(around)
-    excess = around * (1 + 1.5 * (gain - 1) + doubt) / allowed
-    for k in np.flatnonzero(excess.max(axis=(0, 2)) > 1):
-        state, place = np.unravel_index(excess[:, k].argmax(), excess[:, k].shape)
-        here, peak = compass.circle[k], vertex[state, k, place]
-        wanted = [here - compass.gaps[k - 1] / 2, here + compass.gaps[k] / 2]
-        wanted = [peak] if 1.5 * (gain[state, k, place] - 1) > 2 * doubt[state, k, place] else wanted
-        yield from compass.folded(np.round(np.array(wanted) / _FINEST_HEADING) * _FINEST_HEADING).tolist()
+    gain, doubt, bend = compass.peaks(around)
+    sharp = around * (gain + doubt / 2) > marks + slack
+    if rough:  # the peaks will still move, and change places
+        sharp = (bend > 0) & (around * gain > 0.93 * marks)
+    steps = np.sqrt(4 * slack / marks / np.maximum(bend * sharp, 1e-12)).min(axis=(0, 2))
+    for k in np.flatnonzero(sharp.any(axis=(0, 2))):
+        for gap in (-compass.gaps[k - 1], compass.gaps[k]):
+            parts = 2 ** np.clip(np.ceil(np.log2(abs(gap) / steps[k])), 0 if rough else 1, 2)
+            wanted = compass.circle[k] + gap * np.arange(1, parts) / parts
+            yield from compass.folded(np.round(wanted, 4)).tolist() if abs(gap) > _FINEST_HEADING else ()

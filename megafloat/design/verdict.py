@@ -91,6 +91,7 @@ class Verdict:
     status: str
     checks: list[Check]
     storms_not_covered: list[int]
+    unstable: bool
 
     @property
     def governing(self) -> Check:
@@ -108,6 +109,7 @@ class Verdict:
             [f"The frequencies do not cover {name_storms(self.storms_not_covered)}."] if self.storms_not_covered else []
         )
         parts += ["The headings are too few to show the worst."] * (self.governing.sources["headings"] is None)
+        parts += ["The hull is unstable, so these figures are of a position that it would not keep."] * self.unstable
         return " ".join(filter(None, parts))
 
 
@@ -162,7 +164,13 @@ def verdict(results: xr.Dataset) -> Verdict | None:
     missed = results.storm.values[~results.covered.values].tolist() if "storm" in results.dims else []
     table = results[[name for name in results.data_vars if str(name).startswith("check_")]]
     checks = [_check(table.isel(check=k), not missed) for k in range(results.sizes["check"])]
-    return Verdict(min((check.status for check in checks), key=STATUSES.index), checks, missed)
+    heights = [results[f"{name}_metacentric_height"].values for name in ("transversal", "longitudinal")]
+    draft = -results.panel_corners.values[..., 2].min()
+    unstable = bool(
+        np.min(heights) < -1e-3 * draft and "joint" not in results.dims and np.any(np.abs(results.RAO.values) > 0)
+    )
+    status = min((check.status for check in checks), key=STATUSES.index)
+    return Verdict("incomplete" if unstable and status in ("pass", "marginal") else status, checks, missed, unstable)
 
 
 def telling_wave(results: xr.Dataset, omega: float | None = None, heading: float | None = None) -> xr.Dataset:

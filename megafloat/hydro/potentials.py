@@ -227,7 +227,11 @@ class Flow:
     def scattered(self, plan: Floats) -> Complexes:
         """ψ − ψ0 = S b − A ψ, at points on the open water."""
         backend, sector, count = self.owner.backend, self.owner.sector, len(self.owner.sector)
-        geometry = backend.upload(sector.with_points(np.pad(plan, ((0, 0), (0, 1))) - sector.origin))
+        # A point's images need the same rows, with each class's own sign.
+        points = np.pad(plan, ((0, 0), (0, 1))) - sector.origin
+        image = (np.sign(points) @ sector.flips.T).argmax(axis=1)
+        folded, which = np.unique(np.round(points * sector.flips[image], 9), axis=0, return_inverse=True)
+        geometry = backend.upload(sector.with_points(folded))
         entries = Entries(backend, backend.influence(geometry, self.kernel), np.empty(0), sector.classes)
         terms = list(zip(self._sources, self.parts, strict=True))
 
@@ -235,7 +239,8 @@ class Flow:
             a, s = (entries.empty(tile.stop - tile.start, count) for _ in range(2))
             entries.influence(tile.start, 0, a, s)
             values = (backend.product(s[c], b) - backend.product(a[c], psi) for c, (b, psi) in enumerate(terms))
-            return sum(map(backend.to_host, values), np.zeros(1))
+            return np.stack(list(map(backend.to_host, values)), axis=1)
 
-        tiles = list(entries.tiles(slice(count, count + len(plan)), count))
-        return np.vstack([np.empty((0, self.parts[0].shape[1])), *backend.each(at, tiles)])
+        tiles = list(entries.tiles(slice(count, count + len(folded)), count))
+        parts = np.vstack([np.empty((0, sector.classes, self.parts[0].shape[1])), *backend.each(at, tiles)])
+        return (sector.signs @ parts)[which, image]

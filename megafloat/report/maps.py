@@ -85,6 +85,7 @@ def _seen_along(axes: Axes, points: Floats, values: Floats, norm: Normalize) -> 
         norm=norm,
         cmap="magma_r",
         origin="lower",
+        aspect="auto",
         extent=(low[0], high[0], low[1], high[1]),
         interpolation="nearest",
     )
@@ -102,7 +103,7 @@ def _von_mises(name: str, points: Floats, values: Floats, unit: str, caption: st
     ]
     views += [("From the side", np.ones(len(points), bool), 2)] * int(size[2] > 0.03 * size[0])
     views = [view for view in views if view[1].any() and np.ptp(points[view[1]][:, [0, view[2]]], axis=0).all()]
-    heights = [0.6 * _height(size[axis], size[0] or 1) + 0.3 for *_, axis in views]
+    heights = [_height(size[axis], size[0] or 1) for *_, axis in views]
     figure = sheet(0.5 * len(views) + sum(heights) + 0.5)
     all_axes = figure.subplots(max(len(views), 1), 1, squeeze=False, height_ratios=heights or None)[:, 0]
     for axes, (title, shown, axis) in zip(all_axes, views, strict=False):

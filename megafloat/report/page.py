@@ -1,6 +1,7 @@
 """The reports: each is one HTML file that needs nothing else."""
 
 import json
+import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -81,8 +82,14 @@ def render(results: xr.Dataset) -> str:
         storms=tables.storms(results) if "storm" in results.dims else None,
         wet_modes=tables.wet_modes(results) if "wet_mode" in results.dims else None,
         method=tables.method(results),
-        design=as_toml(json.loads(results.attrs["design"])),
+        design=_other_design(results.attrs),
     )
+
+
+def _other_design(attrs: Mapping[str, Any]) -> str:
+    """The tables of seas and checks, unless the case's text shows them as they are."""
+    design, case = json.loads(attrs["design"]), tomllib.loads(attrs["case"])
+    return "" if all(case.get(key) == table for key, table in design.items()) else as_toml(design)
 
 
 def render_comparison(cases: Mapping[str, xr.Dataset], attrs: Mapping[str, Any]) -> str:

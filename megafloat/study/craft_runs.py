@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,12 @@ import xarray as xr
 from megafloat.backends.host import HostBackend
 from megafloat.craft.air_lifted import AirLiftedVessel
 from megafloat.craft.analysis import Schedule, simulate
+from megafloat.craft.patch import AT_CRITICAL
 from megafloat.craft.simulation import Model
 from megafloat.craft.split_cushion import SplitCushionShip
 from megafloat.design.cautions import sea_warnings
 from megafloat.design.storms import sea_table, variance_weights
-from megafloat.errors import InputError, OutOfRange
+from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.response import Wanted
 from megafloat.sea.trains import WaveTrain
@@ -40,7 +40,7 @@ def solve_craft(case: CraftCase, options: Options, progress: Progress) -> xr.Dat
         if isinstance(tables, AirLiftedTables):
             vessel, warnings = air_lifted_vessel(tables)
             with host.shared_between(1):
-                results, stop = _transfer_functions(vessel, tables, host, progress)
+                results, stop = _transfer_functions(vessel, tables)
             warnings += sea_warnings(results)
         else:
             assert isinstance(tables, TimeDomainTables)
@@ -127,25 +127,15 @@ def _doubts(model: Model, schedule: Schedule, results: xr.Dataset) -> Iterator[s
         yield "Some of the waves are steeper than 1/7, and would break. Give sea.slope in place of sea.amplitude."
 
 
-def _transfer_functions(
-    vessel: AirLiftedVessel, tables: AirLiftedTables, host: HostBackend, progress: Progress
-) -> tuple[xr.Dataset, str | None]:
+def _transfer_functions(vessel: AirLiftedVessel, tables: AirLiftedTables) -> tuple[xr.Dataset, str | None]:
     omega, headings = np.array(tables.waves.listed_frequencies(tables.water)), np.radians(tables.waves.headings)
     sigma = omega[:, None] - omega[:, None] ** 2 * vessel.speed / tables.water.gravity * np.cos(headings)
-    responses, escapes = np.full((*sigma.shape, 5), np.nan, complex), np.full((*sigma.shape, 2, 2), np.nan, complex)
-    escape, stops = cache(vessel.escape), []
-
-    def solve(i: int) -> None:
-        for j, heading in enumerate(headings):
-            try:
-                escapes[i, j] = escape(round(sigma[i, j], 11))
-                responses[i, j] = vessel.respond(omega[i], heading, escapes[i, j])
-            except OutOfRange as error:
-                stops.append(f"At {omega[i]:g} rad/s and {np.degrees(heading):g}°: {error}")
-        progress.advance()
-
-    with progress.counting(len(omega)):
-        host.each(solve, range(len(omega)))
+    escapes, responses, stop = vessel.escapes(sigma), np.full((*sigma.shape, 5), np.nan, complex), None
+    for i, j in np.ndindex(sigma.shape):
+        if np.isfinite(escapes[i, j]).all():
+            responses[i, j] = vessel.respond(omega[i], float(headings[j]), escapes[i, j])
+        else:
+            stop = stop or f"At {omega[i]:g} rad/s and {np.degrees(headings[j]):g}°: {AT_CRITICAL}"
     waves, bow = ("omega", "wave_direction"), vessel.hulls.sections[-1, 0]
     results = xr.Dataset(
         {
@@ -176,4 +166,4 @@ def _transfer_functions(
             variance = np.tensordot(variance_weights(states, omega), np.abs(results[name].values) ** 2, axes=1)
             units = " or ".join(unit.removesuffix("/m") for unit in results[name].units.split(" or "))
             results[f"rms_{name}"] = ("storm", *results[name].dims[1:]), np.sqrt(variance), {"units": units}
-    return results, min(stops, default=None)
+    return results, stop

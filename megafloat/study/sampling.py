@@ -58,10 +58,11 @@ def refined(
 ) -> tuple[xr.Dataset, list[str]]:
     """The results once nothing more is wished for, and warnings."""
     waves, results = case.tables.waves, solve(samples)
-    frequencies, headings = (key in waves.auto for key in ("frequencies", "headings"))
+    frequencies, headings = (waves.tolerance * (key in waves.auto) for key in ("frequencies", "headings"))
     for turn in range(_ROUNDS if waves.auto else 0):
-        # A new heading costs a solve at every frequency. So headings are added while those are few, and then last.
-        more = wishes(results, basis, waves.tolerance, frequencies, headings)
+        # A new heading costs a solve at every frequency. So headings are added generously while those are few,
+        # and then only last.
+        more = wishes(results, basis, 0.5 * frequencies, 0.7 * headings, rough=bool(frequencies) and not turn)
         more = replace(more, headings=[]) if turn and more.frequencies else more
         if not (more.frequencies or more.headings):
             return results, []

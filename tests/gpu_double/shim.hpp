@@ -1,9 +1,10 @@
-// Runs an unchanged __global__ kernel on the host: one thread for each CUDA thread, and one block after another.
-#include <barrier>
+// Runs an unchanged __global__ kernel on the host, one block after another. Each CUDA thread is a fibre that runs until
+// its next barrier, so a missing barrier always shows as a wrong result.
+#include <ucontext.h>
+
 #include <bit>
 #include <cmath>
-#include <optional>
-#include <thread>
+#include <functional>
 #include <vector>
 
 #define __global__
@@ -19,10 +20,15 @@ struct alignas(8) float2 {
     float x, y;
 };
 
-static thread_local Dim threadIdx, blockIdx;
-static std::optional<std::barrier<>> block_barrier;
+static Dim threadIdx, blockIdx;
+static ucontext_t scheduler, *fibre;
+static bool waiting;
+static std::function<void()> body;
 
-inline void __syncthreads() { block_barrier->arrive_and_wait(); }
+inline void __syncthreads() {
+    waiting = true;
+    swapcontext(fibre, &scheduler);
+}
 inline float2 make_float2(float x, float y) { return {x, y}; }
 inline float rsqrtf(float x) { return 1.0f / sqrtf(x); }
 inline float __fdividef(float a, float b) { return std::fabs(b) > 0x1p126f ? 0.0f : a / b; }
@@ -30,17 +36,28 @@ inline int __float_as_int(float x) { return std::bit_cast<int>(x); }
 inline float __int_as_float(int n) { return std::bit_cast<float>(n); }
 
 template <class Kernel> void run_grid(Dim grid, Dim block, Kernel kernel) {
+    constexpr unsigned stack = 1 << 16;
     const unsigned count = block.x * block.y * block.z;
-    std::barrier next_block(count, [count]() noexcept { block_barrier.emplace(count); });
-    std::vector<std::jthread> threads;
-    for (unsigned t = 0; t < count; ++t)
-        threads.emplace_back([&, t] {
-            threadIdx = {t % block.x, t / block.x % block.y, t / (block.x * block.y)};
-            for (unsigned b = 0; b < grid.x * grid.y * grid.z; ++b) {
-                blockIdx = {b % grid.x, b / grid.x % grid.y, b / (grid.x * grid.y)};
-                next_block.arrive_and_wait();
-                kernel();
-                block_barrier->arrive_and_drop();  // a thread that has returned holds no barrier up
-            }
-        });
+    static std::vector<char> stacks;
+    stacks.resize(count * stack);
+    std::vector<ucontext_t> fibres(count);
+    body = kernel;
+    for (auto& each : fibres) getcontext(&each);
+    for (unsigned b = 0; b < grid.x * grid.y * grid.z; ++b) {
+        blockIdx = {b % grid.x, b / grid.x % grid.y, b / (grid.x * grid.y)};
+        std::vector<unsigned> running(count);
+        for (unsigned t = 0; t < count; ++t) {
+            fibres[t].uc_stack = {&stacks[t * stack], 0, stack};
+            fibres[t].uc_link = &scheduler;
+            makecontext(&fibres[t], [] { body(); }, 0);
+            running[t] = t;
+        }
+        while (!running.empty())
+            std::erase_if(running, [&](unsigned t) {  // a thread that has returned holds no barrier up
+                threadIdx = {t % block.x, t / block.x % block.y, t / (block.x * block.y)};
+                waiting = false;
+                swapcontext(&scheduler, fibre = &fibres[t]);
+                return !waiting;
+            });
+    }
 }
