@@ -25,6 +25,7 @@ TABLES = {
     "barge": elastic.segmented_barge,
     "section": runway.sections,
     "runway": runway.storm_moments,
+    "acoustic": runway.acoustic_modes,
     "wamit": others.wamit,
     "plate": others.floating_plate,
     "shell": shells.against_calculix,

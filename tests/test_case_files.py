@@ -4,7 +4,7 @@ from support import ELASTIC, ROOT, STORMS, waves
 
 import megafloat
 from megafloat import InputError, examples
-from megafloat.study.case import read_storms
+from megafloat.study.sea_files import read_storms
 
 CASE = ELASTIC + waves([0.5]) + STORMS
 
@@ -24,7 +24,7 @@ CASE = ELASTIC + waves([0.5]) + STORMS
         ("draft = 3.0", "draft = 9.0", r"cushions\[1\].draft: 9 m is deeper"),
         ("x = [-194.0, 194.0]", "x = [194.0, -194.0]", "lower limit first"),
         ("[[cushions]]", "[cushions]", r"\[\[cushions\]\]"),
-        ("tz = 11.0", "tz = 11.0, tp = 14.0", r"storms.states\[1\].tp"),
+        ("tz = 11.0", "tz = 11.0, tp = 14.0", r"storms.states\[1\]: it has both"),
         ("modes = 20", "modes = 20\ndensity = 1000", r"Move it under \[water\]"),
         ("modes = 20", "modes = 100000", "600"),
         ("[0.5]", "{ start = 0.1, stop = 2, step = 1e-9 }", "larger step"),
@@ -109,7 +109,7 @@ def test_the_runways_have_the_thesis_settings(name):
     tables = megafloat.load_case(name).tables
     assert name in examples.names()
     assert (tables.beam.modes, len(tables.storms.states)) == (99, 11)
-    assert {90, 100, 135, 180} <= set(tables.waves.headings)
+    assert (tables.hull.length, tables.hull.breadth, tables.check.allowable_stress) == (3800, 160, 243e6)
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "meshes").glob("*.toml")), ids=lambda path: path.name)

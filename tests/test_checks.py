@@ -52,14 +52,14 @@ def test_stresses_are_the_loads_combined_in_phase(results):
 
     web = {"name": "web", "y": 0.0, "z": 10.0}
     sheared = judged(results, check={"points": [web], "shear": True}).max_stress.sel(storm=1, section_point="web, port")
-    expected = np.hypot(largest(results.axial_force / 1.5), np.sqrt(3) * largest(results.vertical_shear_force / 0.8))
+    expected = np.hypot(largest(results.axial_force / 1.5), np.sqrt(3) * largest(results.vertical_shear_force / 0.3))
     assert difference(sheared, expected) < 1e-5
     hogged = judged(results, check={"still_water_moment": 3e8}).max_stress - judged(results).max_stress
     assert np.allclose(hogged.sel(section_point="deck, port"), 3e8 * 6 / 30)
 
 
 def test_a_heavy_middle_sags_a_long_hull_like_a_beam_on_springs(solve):
-    """M = P/4β at the load, with β⁴ = ρgB/4EI. The pressure on the end walls has died away there."""
+    """M = P/4β and a sag of Pβ/2ρgB at the load, with β⁴ = ρgB/4EI. The thrust there is that of the local draft."""
     text = "[hull]\nlength = 2000\nbreadth = 10\ndraft = 1\npanel_size = 20\n[beam]\nyoungs_modulus = 2e11\ndepth = 2\n"
     text += "neutral_axis = 1\narea = 1\niy = 2\niz = 1e3\ntorsion_constant = 1e3\nmodes = 60\n"
     text += "segments = [{ x = [-0.5, 0.5], mass_per_length = 110250 }]\n"
@@ -68,7 +68,8 @@ def test_a_heavy_middle_sags_a_long_hull_like_a_beam_on_springs(solve):
     assert float(loads.sel(section_load="vertical_bending_moment", x=0)) == pytest.approx(
         -1e5 * 9.81 / (4 * beta), rel=0.02
     )
-    assert float(loads.sel(section_load="axial_force", x=0)) == pytest.approx(-1025 * 9.81 * 10 / 2, rel=0.01)
+    draft = 1 + 1e5 / (1025 * 10) * (beta / 2 - 1 / 2000)
+    assert float(loads.sel(section_load="axial_force", x=0)) == pytest.approx(-1025 * 9.81 * 5 * draft**2, rel=0.01)
 
 
 def test_the_verdict(results):
@@ -156,7 +157,8 @@ def test_few_headings_and_few_modes_are_warned_of(solve, results):
     text = ELASTIC.replace("iy = 30.0", "iy = 0.05").replace("modes = 20", "modes = 12").replace("= 12.0", "= 25.0")
     warnings = solve(text + waves([0.3, 0.5, 0.7, 0.9]) + STORMS).attrs["warnings"]
     assert ("too few modes" in warnings, "headings are too few" in warnings) == (True, True)
-    assert "too few" not in results.attrs["warnings"]
+    assert "headings are too few" not in results.attrs["warnings"]
+    assert "too few modes" not in solve(SMALL.replace("modes = 20", "modes = 40") + waves([0.5], [120])).attrs["warnings"]
 
 
 def test_a_second_mesh_gives_the_meshs_share(solve):

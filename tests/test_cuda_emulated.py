@@ -116,7 +116,7 @@ def test_a_whole_case_matches_the_cpu(solve, operator):
         ledger.uploads.clear()
         results = solve(text, backend="auto")
     assert set(results.backend.values) == {"cuda"}
-    assert_same_responses(results, solve(text, backend="cpu"), 1e-3)
+    assert_same_responses(results, solve(CASE + 'operator = "dense"', backend="cpu"), 1e-3)
     # One panel table each for the lid's resonance, the hull with its lid, and the bare hull.
     assert sum(dtype == np.float32 and len(shape) == 2 for shape, dtype in ledger.uploads) == 3
 

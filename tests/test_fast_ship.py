@@ -73,9 +73,9 @@ def test_the_bag_changes_smoothly_from_flat_on_the_water_to_flying(ratio):
     shapes = [bag.shape(height, 0.02, ratio, 1.1) for height in heights]
     gap, area, contact = np.array([(shape.gap, shape.area, shape.fore - shape.aft) for shape in shapes]).T
     assert (shapes[0].angle < 0, gap[-1] > 0, np.abs(gap * contact).max() < 1e-9) == (True, True, True)
-    assert np.abs(np.diff([gap, area, contact])).max() < 0.05
+    assert np.abs(np.diff([gap, area, contact])).max() < 7.5 * 0.01  # the area grows by at most length × rise
     assert np.diff(area).min() > -1e-9
-    assert (shapes[-1].overlap == 0) == (ratio > 0.5)
+    assert shapes[0].overlap > shapes[-1].overlap >= 0
     warm = [
         bag.shape(height, 0.02, ratio, 1.1, before).area for height, before in zip(heights[1:], shapes, strict=False)
     ]

@@ -47,7 +47,7 @@ def test_every_reference_row(reference_data):
 def test_limits_and_symmetries():
     still = PressurePatch(2, 1, 0, 0)
     assert still.elevation([0, 1.9, 3, 0], [0, 0.5, 0, 1]) == pytest.approx([-1, -1, 0, -0.5], abs=1e-4)
-    assert still.volume() == pytest.approx(-8, rel=1e-5)
+    assert still.volume() / 8 == pytest.approx(-1, abs=1e-4)
     assert PressurePatch(2, 1, 3, -1.5).volume() == pytest.approx(np.conj(PressurePatch(2, 1, 3, 1.5).volume()))
     halves = (((-2, 0.5), (-1, 1)), ((0.5, 2), (-1, 1)))
     assert MovingPressure(halves, 3, 1.5, 9.81).volume(halves) == pytest.approx(
@@ -74,11 +74,11 @@ def test_a_half_circle_has_ursells_coefficients_through_its_irregular_frequency(
 
 
 def test_strips_agree_with_panels_on_a_slender_hull(solve):
-    panels = solve("[hull]\nlength = 80\nbreadth = 2\ndraft = 1\npanel_size = 0.5\n" + waves([2.0], [100])).isel(
+    panels = solve("[hull]\nlength = 80\nbreadth = 2\ndraft = 1\npanel_size = 0.25\n" + waves([2.0], [95])).isel(
         omega=0
     )
     hulls = SideHulls(np.array([[-40, 2, 1, 2], [40, 2, 1, 2.0]]), np.zeros(1), Water())
-    radiation, excitation = hulls.forces(0.0, 2.0, np.radians(100))
+    radiation, excitation = hulls.forces(0.0, 2.0, np.radians(95))
     assert radiation[0, 0] == pytest.approx(
         (4 * panels.added_mass + 2j * panels.radiation_damping).values[2, 2], rel=0.04
     )

@@ -136,9 +136,9 @@ def test_nastrans_two_result_files_agree(reference_data):
 
 def test_a_nastran_plate_floats(solve, reference_data, tmp_path):
     """A steel plate of 2 × 1 × 1/8 inches, whose unit of mass is 175.13 kg."""
-    text = "[water]\ndensity = 13500\n[hull]\nlength = 0.0254\nbreadth = 0.0508\ndraft = 0.00184\npanel_size = 0.004\n"
+    text = "[water]\ndensity = 13500\n[hull]\nlength = 0.0508\nbreadth = 0.0254\ndraft = 0.00184\npanel_size = 0.004\n"
     file = reference_data / "nastran" / "plate_py.op2"
-    keys = "scale = 0.0254\nmass_scale = 175.127\noffset = [-0.0127, -0.0254, 0]\n" + waves([10.0])
+    keys = "scale = 0.0254\nmass_scale = 175.127\noffset = [-0.0254, 0.0127, 0]\n" + waves([10.0])
     results = solve(text + f"[fe]\nfile = '{file}'\n" + keys)
     assert results.attrs["mass"] == pytest.approx(2 * 0.125 * 7.3315e-4 * 175.127, rel=1e-3)
     assert results.radiating_dof.values[-1] == "Elastic 4"

@@ -65,7 +65,7 @@ def test_the_poles_sealed_and_with_flow():
 
 def test_sealed_air_keeps_its_mass():
     heavy = {"inertia_matrix": (1e30 * np.eye(3)).tolist(), "damping": 0}
-    model, start = sealed(hulls=heavy), ship().at_rest()
+    model, start = sealed(hulls=heavy | {"draft": 2.0}), ship().at_rest()
     start[3] = -0.1
     states, _ = march(model.in_waves(WaveTrain()), start, model.scale, np.array([0, 1.0]))
     assert states[-1][6:] == pytest.approx(np.full(4, 11_253.6), abs=0.5)

@@ -41,6 +41,21 @@ def sections() -> Iterator[Row]:
             yield Row(title, f"`{key}`", getattr(ours, key), printed[k], None, 0.002 if number < 4 else None)
 
 
+def acoustic_modes() -> Iterator[Row]:
+    """One cushion in head seas, on panels of 20 m, without and with 15 modes of its air."""
+    sweep = {"panel_size": 20.0, "headings": [180], "frequencies": "{ start = 0.12, stop = 0.8, step = 0.0025 }"}
+    for modes, (transfer, *storms) in ((0, (4.2, 15.5, 20.5)), (15, (13.0, 17.5, 20.9))):
+        results = solve(example("runway-1ac", surface_loss=f"0.02\nacoustic_modes = {modes}", **sweep))
+        moments, title = abs(results.vertical_bending_moment).max(("x", "wave_direction")) / 1e9, f"{modes} modes"
+        yield Row(title, "At 0.275 rad/s, GN m/m", float(moments.sel(omega=0.275, method="nearest")), None, transfer)
+        if modes:
+            peak = float(moments.sel(omega=slice(0.25, 0.3)).idxmax())
+            yield Row(title, "The peak's frequency, rad/s", peak, None, 0.275, 0.005 / 0.275)
+        for storm, check in enumerate(storms, 7):
+            ours = float(results.max_vertical_bending_moment.sel(storm=storm).max()) / 1e9
+            yield Row(title, f"Storm {storm}, GN m", ours, None, check, 0.08)
+
+
 def storm_moments() -> Iterator[Row]:
     for title, (name, draft, thesis, checks) in _HULLS.items():
         results = solve(example(name, draft=draft, headings=list(_TOLERANCES), frequencies=_SWEEP))

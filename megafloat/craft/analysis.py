@@ -49,7 +49,7 @@ def simulate(model: Model, schedule: Schedule, done: Callable[[], None]) -> tupl
                 series[name][run, k] = value
         done()
         if stop:
-            stop = f"In the wave of {train.frequencies[0]:.4g} rad/s. " * schedule.regular + stop
+            stop = f"In the wave of {train.frequencies[0]:.4g} rad/s. {stop}" if schedule.regular else stop
             break
 
     results = xr.Dataset(

@@ -13,6 +13,8 @@ from megafloat.sea.water import wavenumber
 
 SOURCES = ("frequencies", "headings", "modes", "range", "mesh")
 _WATCHED = 250
+_SKEW = 1e-3
+"""What a parabola through three headings can miss of a broad peak that leans to one side."""
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,7 @@ class StormMaxima:
         if variances.headings_suffice:
             around = compass.unfold(used[..., places], partners)
             gain, doubt, _ = compass.peaks(around)
-            shares["headings"] += (around * (1 + 1.5 * (gain - 1) + doubt)).max() / top - 1
+            shares["headings"] += (around * (1 + 1.5 * (gain - 1) + 2 * doubt)).max() / top - 1 + _SKEW
         else:
             shares["headings"] = np.nan
         shares["mesh"] = (

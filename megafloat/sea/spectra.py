@@ -46,7 +46,8 @@ def jonswap(gamma: float = 1.0) -> Shape:
 
 def tabulated(omega: Floats, density: Floats) -> Shape:
     """Straight lines between the points, and nothing beyond them."""
-    grid = np.interp(np.arange(16 * len(omega) - 15) / 16, np.arange(len(omega)), omega)
+    parts = max(16, 4000 // len(omega))
+    grid = np.interp(np.arange(parts * (len(omega) - 1) + 1) / parts, np.arange(len(omega)), omega)
     return Shape(lambda u: np.interp(u, omega, density, 0.0, 0.0), grid[grid > 0], "tabulated")
 
 

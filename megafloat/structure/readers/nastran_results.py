@@ -93,7 +93,7 @@ def read_f06(text: str) -> Results:
     results = Results()
     pages: dict[float, list[str]] = defaultdict(list)  # an element's lines may run over the end of a page
     for page in re.split(r"(?m)^1.*PAGE +\d+ *$", text):
-        title = "".join(re.findall(r"(?:[A-Z] ){5}.*", page)).replace(" ", "")
+        title = "".join(re.findall(r"(?:[A-Z] ){4}.*", page)).replace(" ", "")
         stated = re.search(r"EIGENVALUE = *(\S+)", page)
         if "REALEIGENVALUES" in title:
             for number, values in re.findall(r"(?m)^ +(\d+) +\d+((?: +-?\d\.\S+){5}) *$", page):
