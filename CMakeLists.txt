@@ -27,5 +27,3 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION megafloat)
-# NVRTC compiles the same text on the user's GPU node.
-install(DIRECTORY kernels DESTINATION megafloat FILES_MATCHING PATTERN "*.hpp" PATTERN "*.cu")

@@ -40,6 +40,12 @@ def run(limit=None, **task):
     return RUNS[-1]
 
 
+def yardstick():
+    """Y, in seconds."""
+    defaults = {"method": "indirect", "green": "float64", "solver": "lu_decomposition"}
+    return run(program="capytaine", size=2, depth=np.inf, **defaults)["seconds"]
+
+
 def difference(result, standard):
     """The largest relative difference in the added mass, damping and force of surge, heave and pitch."""
     return float(np.abs(np.divide(result["values"], standard["values"]) - 1).max())
@@ -192,9 +198,7 @@ def main():
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else "speed-results")
     folder.mkdir(parents=True, exist_ok=True)
     machine = f"{platform.machine()}, {CpuBackend().description}"
-    y = run(program="capytaine", size=2, depth=np.inf, method="indirect", green="float64", solver="lu_decomposition")[
-        "seconds"
-    ]
+    y = yardstick()
     print(f"Y = {y:.1f} s on {machine}")
     bars = boxes()
     kernels()

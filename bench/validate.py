@@ -3,7 +3,7 @@
     python bench/validate.py [NAME ...]
 
 With names, only those tables are computed again. MEGAFLOAT_REFERENCE_DATA must name the folder of other people's
-results, and the shell's table needs CalculiX's ccx. The exit status is 1 if a tolerance is missed.
+results. It needs the `bench` extra and CalculiX's ccx. The exit status is 1 if a tolerance is missed.
 """
 
 import re
@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
-from validation import elastic, others, rigid, runway, shells  # noqa: E402
+from validation import elastic, others, rigid, runway, shells, tools  # noqa: E402
 from validation.rows import as_markdown  # noqa: E402
 
 TABLES = {
@@ -29,6 +29,8 @@ TABLES = {
     "wamit": others.wamit,
     "plate": others.floating_plate,
     "shell": shells.against_calculix,
+    "exports": tools.exports,
+    "contours": tools.contours,
 }
 
 

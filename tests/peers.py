@@ -112,3 +112,28 @@ def hemisphere(data, folder, _=None):
         ):
             curves[name] = float(np.abs(ours - theirs).max() / theirs.max())
     return found
+
+
+def exported_cylinder(data, folder, frequencies):
+    """For each file that we export, the largest difference from WAMIT's row of the same keys, over its curve's peak."""
+    stem = data / "wamit_cylinder_depth3" / "cyl"
+    text = f"[water]\ndepth = 3\n[hull]\nmesh = '{stem}.gdf'\n[mass]\ncentre = [0, 0, 0]"
+    megafloat.export(run(folder, text, frequencies), folder, "wamit")
+    found = {}
+    for suffix, width in ((".1", 5), (".3", 7)):
+        ours, theirs = (wamit_rows(each, suffix, width) for each in (folder / "results", stem))
+        theirs = theirs[(theirs[:, 0] <= 12) | (theirs[:, 0] == np.inf)]
+        pairs = []
+        for row in ours:
+            curve = theirs[np.all(theirs[:, 1:3] == row[1:3], axis=1)]
+            (match,) = curve[np.isclose(curve[:, 0], row[0], rtol=1e-5, atol=0)]
+            error, peak = np.abs(row[3:] - match[3:]), np.abs(curve[:, 3:]).max(axis=0)
+            if suffix == ".3":  # by the modulus and the phase, and by the two parts
+                polar = np.diff([each[3] * np.exp(1j * np.radians(each[4])) for each in (row, match)])[0]
+                error, peak = np.array([abs(polar), np.hypot(*error[2:])]), peak[[0, 0]]
+            pairs.append((error, peak))
+        errors, peaks = np.swapaxes(pairs, 0, 1)
+        found[suffix] = float((errors / np.maximum(peaks, 0.01 * peaks.max(axis=0))).max())
+    ours, theirs = np.loadtxt(folder / "results.hst"), np.loadtxt(stem.with_suffix(".hst"), skiprows=1)
+    assert np.array_equal(ours[:, :2], theirs[:, :2])
+    return found | {".hst": float((np.abs(ours - theirs)[:, 2] / np.maximum(np.abs(theirs[:, 2]), 1e-3)).max())}

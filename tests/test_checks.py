@@ -158,7 +158,9 @@ def test_few_headings_and_few_modes_are_warned_of(solve, results):
     warnings = solve(text + waves([0.3, 0.5, 0.7, 0.9]) + STORMS).attrs["warnings"]
     assert ("too few modes" in warnings, "headings are too few" in warnings) == (True, True)
     assert "headings are too few" not in results.attrs["warnings"]
-    assert "too few modes" not in solve(SMALL.replace("modes = 20", "modes = 40") + waves([0.5], [120])).attrs["warnings"]
+    assert (
+        "too few modes" not in solve(SMALL.replace("modes = 20", "modes = 40") + waves([0.5], [120])).attrs["warnings"]
+    )
 
 
 def test_a_second_mesh_gives_the_meshs_share(solve):

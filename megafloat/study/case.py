@@ -24,6 +24,8 @@ from megafloat.study.sea_files import with_files_read
 from megafloat.text import decode, is_guessed, read_bytes
 from megafloat.toml_text import as_toml, plain
 
+FORMAT_VERSION = 1
+"""Of case files and of results. tests/format_1 holds samples that every later release must open."""
 MAX_CASE_BYTES = 2_000_000
 Tables = TypeVar("Tables", bound=Table)
 
@@ -89,16 +91,33 @@ def build_case(
     if not isinstance(tables, Mapping):
         raise TypeError("build_case takes a dictionary; to read a file, call load_case")
     path, keys = Path(folder) / "case", plain(tables)
-    return _case(path, as_toml(keys), keys, (), modes or {}, valves)
+    return _case(path, as_toml(keys), _without_version(path, keys), (), modes or {}, valves)
+
+
+def check_version(path: Path, found: int) -> None:
+    if found > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: its format is version {found}, and this megafloat reads up to {FORMAT_VERSION}. Upgrade megafloat."
+        )
+
+
+def _without_version(path: Path, keys: dict[str, Any]) -> dict[str, Any]:
+    """A case that states none is of version 1, in every release."""
+    found = keys.get("format_version", 1)
+    if type(found) is not int or found < 1:
+        raise InputError(f"{path}: format_version: it should be a whole number, such as 1. Mend it, or leave it out.")
+    check_version(path, found)
+    return {key: value for key, value in keys.items() if key != "format_version"}
 
 
 def parsed(path: Path, text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        keys = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: {syntax_message(error, text)}") from None
     except (RecursionError, ValueError):
         raise InputError(f"{path}: not valid TOML: a value is too long or too deeply nested. Simplify it.") from None
+    return _without_version(path, keys)
 
 
 def validated(schema: type[Tables], keys: dict[str, Any], path: Path, text: str) -> Tables:

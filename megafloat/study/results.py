@@ -16,11 +16,10 @@ from megafloat.hydro.coupling import coupled_stiffness
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.sections import SECTION_LOADS
 from megafloat.structure.nodal import NodalStructure
-from megafloat.study.case import Case, FloaterCase
+from megafloat.study.case import FORMAT_VERSION, Case, FloaterCase, check_version
 from megafloat.study.records import COUPLED, MATRIX, RECORDED, Record
 from megafloat.study.schema.output import OutputTable
 
-FORMAT_VERSION = 1
 CONVENTIONS = (
     "SI units. x forward, y to port, z up from the still water. Time factor exp(-i omega t), for unit wave amplitude, "
     "with phases relative to the wave at the origin. wave_direction is the direction of travel in radians: pi is head "
@@ -165,10 +164,7 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
         found = int(stored.attrs["format_version"])
     except (OSError, ValueError, KeyError) as error:
         raise InputError(f"{file}: this is not a megafloat result, or it is damaged. Run the case again.") from error
-    if found > FORMAT_VERSION:
-        raise InputError(
-            f"{file}: its format is version {found}, and this megafloat reads up to {FORMAT_VERSION}. Upgrade it."
-        )
+    check_version(file, found)
     for name, values in list(stored.data_vars.items()):
         if "complex" in values.dims:
             stored[name] = (values.dims[1:], values.values[0] + 1j * values.values[1], values.attrs)

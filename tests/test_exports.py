@@ -1,0 +1,96 @@
+"""Files for other programs, and the Python calls."""
+
+import csv
+
+import meshio
+import numpy as np
+import peers
+import pytest
+from support import BOX, ELASTIC, STORMS, command, difference, waves
+
+import megafloat
+from megafloat import InputError
+
+FIELDS = "[output]\npanel_pressures = true\nwave_field = { x = [-300, 300], y = [-60, 60], step = 20 }\n"
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    path = tmp_path_factory.mktemp("exports") / "case.toml"
+    text = ELASTIC.replace("= 12.0", "= 25.0").replace("Small runway", '=1+1, \\"x\\"')
+    path.write_text(text + waves([0.3, 0.5, 0.7], [180, 200]) + STORMS + FIELDS)
+    return megafloat.run(megafloat.load_case(path))
+
+
+def test_the_cylinder_matches_wamits_files_row_by_row(reference_data, tmp_path):
+    found = peers.exported_cylinder(reference_data, tmp_path, [0, 2.0, 4.4, 8.0, np.inf])
+    assert found.keys() == {".1", ".3", ".hst"}
+    assert max(found.values()) < 0.01
+
+
+def test_in_long_waves_the_phases_are_wamits(solve, tmp_path):
+    """With exp(+iωt) and a wave that runs along +x, the surge force leads the crest, and a free body lags it."""
+    megafloat.export(solve(BOX + waves([0.3], [0])), tmp_path, "wamit")
+    force, motion, drift = (np.loadtxt(tmp_path / f"results.{end}") for end in "348")
+    assert force[[0, 2], 4] == pytest.approx([90, 0], abs=1)
+    assert force[2, 3] == pytest.approx(4, rel=0.03)
+    assert motion[[0, 2, 4], 4] == pytest.approx([-90, 0, 90], abs=1)
+    assert drift[:, :4] == pytest.approx(np.array([[2 * np.pi / 0.3, 0, 0, mode] for mode in (1, 2, 6)]))
+    whole, buoyancy = (
+        np.loadtxt(tmp_path / f"{name}.hst")[:, 2].reshape(6, 6) for name in ("results", "buoyancy-only")
+    )
+    assert (whole[3, 3], buoyancy[3, 3]) == pytest.approx((4 / 3, 4 / 3 - 2), rel=1e-5)
+
+
+def test_the_wamit_files_give_back_the_motions(results, tmp_path):
+    megafloat.export(results, tmp_path, "wamit")
+    rows, force, motion, stiffness = (np.loadtxt(tmp_path / f"results.{end}") for end in ("1", "3", "4", "hst"))
+    assert force[:40:20, 1].tolist() == [-160, 180]
+    omega, (added, damping) = 2 * np.pi / rows[0, 0], 1025 * rows[:400, 3:].T.reshape(2, 20, 20)
+    impedance = results.structural_stiffness.values + 1025 * 9.81 * stiffness[:, 2].reshape(20, 20)
+    impedance = impedance - omega**2 * (results.inertia_matrix.values + added - 1j * damping)
+    impedance += 1j * omega * results.structural_damping.values
+    solved = np.linalg.solve(impedance, 1025 * 9.81 * force[:20, 5:] @ [1, 1j])
+    assert difference(solved, motion[:20, 5:] @ [1, 1j]) < 1e-4
+
+
+def test_vtk_holds_the_chosen_wave(results, tmp_path):
+    files = megafloat.export(results, tmp_path, "vtk", omega=0.52, heading=-160)
+    hull, girder, water = map(meshio.read, files)
+    wave = results.isel(omega=1, wave_direction=1)
+    assert difference(hull.cell_data["pressure_im"][0], wave.panel_pressure.imag) < 1e-6
+    assert difference(hull.points[hull.cells[0].data], results.panel_corners) < 1e-6
+    assert difference(girder.point_data["deck_stress_re"], wave.vertical_bending_moment.real * 6 / 30) < 1e-6
+    rise = np.interp(hull.points[:, 0], wave.x, wave.vertical_displacement.real)
+    middle = np.abs(hull.points[:, 1]) < 1e-6
+    assert difference(hull.point_data["displacement_re"][middle, 2], rise[middle]) < 0.1
+    assert water.point_data["elevation_amplitude"].max() == pytest.approx(float(abs(wave.wave_elevation).max()))
+
+
+def test_csv_holds_the_numbers_and_keeps_text_as_text(results, tmp_path):
+    files = {file.name: file for file in megafloat.export(results, tmp_path, "csv")}
+    about, loads = (
+        list(csv.DictReader(files[name].read_text("utf-8-sig").splitlines()))
+        for name in ("about.csv", "section_loads.csv")
+    )
+    assert about[0] == {"name": "title", "value": '\'=1+1, "x"'}
+    row = next(r for r in loads if (r["omega (rad/s)"], r["heading (deg)"], r["x (m)"]) == ("0.5", "200", "0"))
+    expected = results.vertical_bending_moment.isel(omega=1, wave_direction=1).sel(x=0).item()
+    assert float(row["vertical_bending_moment_im (N m/m)"]) == pytest.approx(expected.imag, rel=1e-7)
+
+
+def test_bad_requests_are_refused(results, tmp_path):
+    with pytest.raises(InputError, match="wamit, vtk or csv"):
+        megafloat.export(results, tmp_path, "xlsx")
+    with pytest.raises(InputError, match="Leave them out"):
+        megafloat.export(results, tmp_path, "csv", omega=1)
+    process = command("export", tmp_path, "--to", "csv")
+    assert (process.returncode, "finished run" in process.stderr, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_a_case_built_from_numpy_values_is_the_one_that_its_text_gives(solve):
+    hull = {"length": np.float32(2), "breadth": np.int64(2), "draft": 1, "panel_size": 0.5}
+    built = megafloat.run(megafloat.build_case({"hull": hull, "waves": {"frequencies": np.array([1.0, 2.0])}}))
+    assert built.equals(solve(built.attrs["case"]))
+    with pytest.raises(InputError, match=r"hull\.lenght"):
+        megafloat.build_case({"hull": {"lenght": 2}})
