@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from speed import table
 from validation.rows import example, solve
 
 import megafloat
@@ -49,40 +50,37 @@ def fine_sweep(name: str, folder: Path | None) -> xr.Dataset:
 
 
 def main() -> int:
-    print(
-        "| Case | Frequencies, headings | Figure | Fine sweep | Automatic | Difference | Stated uncertainty |\n"
-        + "|---" * 7
-        + "|"
-    )
-    misses = 0
+    rows, misses = [], 0
     for name in ("runway-1ac", "runway-10ac"):
-        fine, basis = (
-            fine_sweep(name, Path(sys.argv[1]) if sys.argv[1:] else None),
-            basis_of(megafloat.load_case(name).tables),
-        )
+        fine = fine_sweep(name, Path(sys.argv[1]) if sys.argv[1:] else None)
+        basis = basis_of(megafloat.load_case(name).tables)
         auto = solve(example(name, panel_size=PANEL_SIZE, headings='"auto"\nfrequency_range = [0.12, 1.2]'))
         misses += auto.sizes["omega"] > len(FINE) / 5
-        spectra = Spectra(fine, basis.storms.states)
+        spectra, case = (
+            Spectra(fine, basis.storms.states),
+            f"`{name}`: {auto.sizes['omega']} × {auto.sizes['wave_direction']}",
+        )
         for check, response in zip(verdict(auto).checks, responses_of(fine, basis), strict=True):
-            values = StormMaxima(Variances(spectra, response), basis.extremes).values
-            difference, stated = (
-                check.value / values.max() - 1,
-                check.sources["frequencies"] + check.sources["headings"],
-            )
-            missed = abs(difference) > min(stated, 0.01)
+            maxima = StormMaxima(Variances(spectra, response), basis.extremes)
+            # Even steps of 0.5° can straddle a peak.
+            around = spectra.compass.unfold(maxima.values[..., maxima.watched[0]], maxima.watched[1])
+            solved, peak = maxima.values.max(), (around * spectra.compass.peaks(around)[0]).max()
+            errors = check.value / np.array([solved, peak]) - 1
+            stated = check.sources["frequencies"] + check.sources["headings"]
+            missed = bool(abs(errors[0]) > 0.01 or abs(errors[1]) > stated)
             misses += missed
-            sizes = f"{auto.sizes['omega']}, {auto.sizes['wave_direction']}"
-            print(
-                f"| {name} | {sizes} | {check.title} | {check.shown(values.max())} | {check.shown(check.value)} "
-                f"| {difference:+.2%}{' MISS' * missed} | {stated:.2%} |",
-                flush=True,
-            )
-            if check.name in ("stress", "vertical_bending_moment"):
-                ours, theirs = (
-                    auto[f"max_{check.name}"].values.reshape(len(values), -1).max(axis=1),
-                    values.max(axis=(1, 2)),
-                )
-                print(f"| | | The worst of storms 6 to 11 | | | {np.abs(ours / theirs - 1)[5:].max():.2%} | |")
+            cells = [*(f"{error:+.2%}" for error in errors), f"{stated:.2%}{' **miss**' * missed}"]
+            rows.append([case, check.title, check.shown(check.value), *cells])
+            case = ""
+    head = [
+        "Frequencies × headings",
+        "Figure",
+        "Automatic",
+        "From the fine sweep",
+        "From its peak",
+        "Stated uncertainty",
+    ]
+    table(head, rows)
     return int(misses > 0)
 
 

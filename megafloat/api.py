@@ -90,7 +90,9 @@ def _write_outputs(results: xr.Dataset, folder: Path, parts: Sequence[xr.Dataset
     write_atomically(folder / "report.html", page.encode())
 
 
-def write_report(folders: Sequence[Path], storms: Path | None, output: Path | None) -> tuple[list[xr.Dataset], Path]:
+def write_report(
+    folders: Sequence[Path], storms: Path | None, output: Path | None
+) -> tuple[dict[str, xr.Dataset], Path]:
     """Of one run, in its own folder or in ``output``; or one page that compares several. Gives the results and the page."""
     from megafloat.report.page import render_comparison
 
@@ -106,12 +108,13 @@ def write_report(folders: Sequence[Path], storms: Path | None, output: Path | No
         if target.resolve() != homes[0].resolve():
             claim_folder(target, found[0].attrs["title"], overwrite=False)
         _write_outputs(found[0], target, stored=not (storms or output))
-        return found, target / "report.html"
+        return {"": found[0]}, target / "report.html"
     if any("craft" in results.attrs for results in found):
         raise InputError("report: only floaters can be compared. Give one craft's folder at a time.")
     names = [home.resolve().name for home in homes]
     names = names if len(set(names)) == len(names) else [f"{k}: {home}" for k, home in enumerate(homes, 1)]
     make_folder(output or Path())
     page = (output or Path()) / "comparison.html"
-    write_atomically(page, render_comparison(dict(zip(names, found, strict=True)), {"title": "Comparison"}).encode())
-    return found, page
+    runs = dict(zip(names, found, strict=True))
+    write_atomically(page, render_comparison(runs, {"title": "Comparison"}).encode())
+    return runs, page

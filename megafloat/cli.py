@@ -59,27 +59,20 @@ def run(
         progress=True,
     )
 
-    _conclude([results], folder / "report.html", strict)
+    _conclude({"": results}, folder / "report.html", strict)
 
 
-def _conclude(runs: "list[xarray.Dataset]", page: Path, strict: bool) -> None:
+def _conclude(runs: "dict[str, xarray.Dataset]", page: Path, strict: bool) -> None:
     from megafloat.study.summary import summarise
 
-    failed, summaries = False, list(map(summarise, runs))
-    for warning in dict.fromkeys(warning for summary in summaries for warning in summary["warnings"]):
+    failed, summaries = False, {name: summarise(results) for name, results in runs.items()}
+    for warning in dict.fromkeys(warning for summary in summaries.values() for warning in summary["warnings"]):
         print(f"Warning: {warning}", file=sys.stderr)
-    for summary in summaries:
+    for name, summary in summaries.items():
         for each in summary.get("variants", [summary]):
-            label = f"{each['value']}: " if "value" in each else f"{summary['title']}: " * (len(runs) > 1)
-            found = each.get("verdict")
-            print(
-                label
-                + (
-                    f"{found['status'].upper()}. {found['sentence']}"
-                    if found
-                    else "Solved. This case has nothing to check."
-                )
-            )
+            label, found = each.get("value", name), each.get("verdict")
+            outcome = f"{found['status'].upper()}. {found['sentence']}" if found else "Solved, with nothing to check."
+            print(f"{label}: {outcome}" if label else outcome)
             failed |= bool(found) and found["status"] not in ("pass", "unchecked")
     print(f"Report: {page}")
     if strict and failed:

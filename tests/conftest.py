@@ -1,5 +1,6 @@
 import os
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -15,6 +16,13 @@ def reference_data():
     if not folder:
         pytest.skip("MEGAFLOAT_REFERENCE_DATA does not name the folder of other people's results")
     return Path(folder)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _blank_pictures():
+    """Drawing takes most of a small run's time. The figures are still built, and test_formats.py draws them."""
+    with patch("megafloat.report.canvas.png", return_value=b""):
+        yield
 
 
 @pytest.fixture

@@ -138,8 +138,7 @@ def test_a_lopsided_floater_has_fewer_planes(solve, old, new, planes):
     assert solve(SMALL.replace(old, new) + waves([0.5])).attrs["mirror_planes"] == planes
 
 
-def test_automatic_sweeps_meet_a_fine_one_within_their_uncertainty_and_resume(solve, tmp_path, monkeypatch):
-    monkeypatch.setattr("megafloat.report.page.render", lambda results: "")
+def test_automatic_sweeps_meet_a_fine_one_within_their_uncertainty_and_resume(solve, tmp_path):
     text = SMALL.replace("0.02", "0.005") + STORMS + "[output]\ndrift = false\n"
     automatic = text + '[waves]\nfrequencies = "auto"\nheadings = "auto"\nfrequency_range = [0.2, 0.9]\n'
     auto = solve(automatic, output=tmp_path / "out")

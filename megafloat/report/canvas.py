@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 WIDTH = 9.6
@@ -32,7 +33,7 @@ class Picture:
 
 
 def sheet(height: float) -> Figure:
-    return Drawing(figsize=(WIDTH, height), layout="constrained")
+    return Drawing(figsize=(WIDTH, height), dpi=150, layout="constrained")
 
 
 def grid(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
@@ -55,7 +56,7 @@ def legend_beside(axes: Axes) -> None:
 
 def png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+    FigureCanvasAgg(figure).print_png(buffer, metadata={"Software": None})  # savefig would draw it twice
     return buffer.getvalue()
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
+from matplotlib.ticker import LogLocator
 
 from megafloat.arrays import Floats
 from megafloat.design.compass import Compass
@@ -30,7 +31,11 @@ def seas(results: xr.Dataset, verdict: Verdict) -> Picture:
             edgecolors="#d5d9de",
             linewidths=0.4,
         )
-        figure.colorbar(dots, label="Share of the time (%)", location="bottom", aspect=60, shrink=0.6)
+        bar = figure.colorbar(
+            dots, label="Share of the time (%)", location="bottom", aspect=60, shrink=0.6, format="%g"
+        )
+        bar.set_ticks(LogLocator(subs=(1, 3)))
+        bar.minorticks_off()
     if "contour_point" in results.dims:
         axes.plot(results.contour_tz, results.contour_hs, color=GREY, label="Contour")
     if "storm" in results.dims:

@@ -147,7 +147,7 @@ def as_text(findings: dict[str, Any]) -> str:
         )
     count = estimate["frequencies"]
     work = f"{duration(estimate['seconds'])} and {estimate['memory'] / 1e9:.2g} GB for {count} frequenc{'y' if count == 1 else 'ies'}"
-    rows.append(("Estimate", f"{work}: {estimate['solver']}, on {estimate['backend']}"))
+    rows.append(("Estimate for the solver", f"{work}: {estimate['solver']}, on {estimate['backend']}"))
     return _listing(findings, rows)
 
 

@@ -56,18 +56,18 @@ def schema_message(error: ValidationError, schema: type[BaseModel], text: str) -
     return ": ".join(filter(None, [f"line {line}" if line else "", key, problem]))
 
 
-def _table_in(annotation: Any) -> type[BaseModel] | None:
+def table_in(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_table_in, get_args(annotation))), None)
+    return next(filter(None, map(table_in, get_args(annotation))), None)
 
 
 def _unknown_key(schema: type[BaseModel], location: Location) -> str:
     table, key = schema, str(location[-1])
     for part in location[:-1]:
         if isinstance(part, str):
-            table = _table_in(table.model_fields[part].annotation) or table
-    tables = {name: _table_in(field.annotation) for name, field in schema.model_fields.items()}
+            table = table_in(table.model_fields[part].annotation) or table
+    tables = {name: table_in(field.annotation) for name, field in schema.model_fields.items()}
     homes = [name for name, other in tables.items() if other and key in other.model_fields]
     close = get_close_matches(key.lower(), table.model_fields, 1)
     if homes and not close:
