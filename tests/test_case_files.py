@@ -4,7 +4,8 @@ from support import ELASTIC, ROOT, STORMS, waves
 
 import megafloat
 from megafloat import InputError, examples
-from megafloat.study.sea_files import read_storms
+from megafloat.study.basis import storm_states
+from megafloat.study.sea_files import read_scatter, read_storms
 
 CASE = ELASTIC + waves([0.5]) + STORMS
 
@@ -117,3 +118,34 @@ def test_the_sample_cases_run(path):
     results = megafloat.run(megafloat.load_case(path))
     assert "would not float" not in results.attrs["warnings"]
     assert float(abs(results.RAO.isel(omega=0).isel(radiating_dof=2)).max()) == pytest.approx(1, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("header", "turn"), [("omega (rad/s);density (m2 s/rad)", 1), ("Frequency [Hz];S [m2/Hz]", 2 * np.pi)]
+)
+def test_a_tabulated_spectrum_keeps_its_energy_in_either_unit(load, tmp_path, header, turn):
+    rows = [f"{omega / turn};{density * turn}".replace(".", ",") for omega, density in ((0.2, 0), (0.5, 5), (1.0, 0))]
+    (tmp_path / "buoy.csv").write_text("\n".join([header, *rows]))
+    case = load(ELASTIC + waves([0.5]) + '[storms]\nspectrum = "table"\nspectrum_file = "buoy.csv"')
+    (state,) = storm_states(case.tables.storms)
+    assert (state.hs, state.period("tp")) == pytest.approx((4 * np.sqrt(2), 4 * np.pi))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Hs/Tz;5,5;6,5\n1,5;1,250;\n", 1.25),
+        ("hs,tz,hours,weight\n1.5,5.5,0,1.250\n", 1.25),
+        ('Hs/Tz,5,6\n1,"1,250",3\n', "line 2: 1,250 could be a thousand"),
+        ("hs;tz;weight\n1,5;5,5;1.250\n", "line 2: 1.250 could be a thousand"),
+        ("hs,tz,weight\n,5,70\n1,6,30\n", "line 2: hs is ''"),
+        ("Hs/Tz,5,n/a\n1,2,3\n", "line 1: a period is 'n/a'"),
+    ],
+)
+def test_a_scatter_diagram_is_not_misread(tmp_path, text, expected):
+    (file := tmp_path / "scatter.csv").write_text(text)
+    if isinstance(expected, str):
+        with pytest.raises(InputError, match=expected):
+            read_scatter(file, None)
+    else:
+        assert read_scatter(file, None)[0].weight == expected

@@ -39,7 +39,10 @@ def test_a_stored_result_opens_whole_and_gives_its_report(name, tmp_path):
 
 @pytest.mark.parametrize("name", KINDS)
 def test_a_stored_case_still_gives_its_results(name):
-    stored, fresh = megafloat.open_results(STORED / name), megafloat.run(megafloat.load_case(STORED / name / "case.toml"))
+    stored, fresh = (
+        megafloat.open_results(STORED / name),
+        megafloat.run(megafloat.load_case(STORED / name / "case.toml")),
+    )
     assert set(stored.variables) <= set(fresh.variables)
     for key in {"RAO", "check_value", "pitch"} & set(stored.variables):
         assert difference(abs(fresh[key]), abs(stored[key])) < 2e-3, key

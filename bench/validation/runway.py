@@ -43,11 +43,12 @@ def sections() -> Iterator[Row]:
 
 def acoustic_modes() -> Iterator[Row]:
     """One cushion in head seas, on panels of 20 m, without and with 15 modes of its air."""
-    sweep = {"panel_size": 20.0, "headings": [180], "frequencies": "{ start = 0.12, stop = 0.8, step = 0.0025 }"}
     for modes, (transfer, *storms) in ((0, (4.2, 15.5, 20.5)), (15, (13.0, 17.5, 20.9))):
-        results = solve(example("runway-1ac", surface_loss=f"0.02\nacoustic_modes = {modes}", **sweep))
-        moments, title = abs(results.vertical_bending_moment).max(("x", "wave_direction")) / 1e9, f"{modes} modes"
-        yield Row(title, "At 0.275 rad/s, GN m/m", float(moments.sel(omega=0.275, method="nearest")), None, transfer)
+        keys = {"panel_size": 20.0, "headings": [180], "surface_loss": f"0.02\nacoustic_modes = {modes}"}
+        results, title = solve(example("runway-1ac", **keys)), f"{modes} modes"
+        moments = abs(results.vertical_bending_moment).max(("x", "wave_direction"))
+        single = solve(example("runway-1ac", "[storms]", frequencies=[0.275], **keys)).vertical_bending_moment
+        yield Row(title, "At 0.275 rad/s, GN m/m", float(abs(single).max()) / 1e9, None, transfer)
         if modes:
             peak = float(moments.sel(omega=slice(0.25, 0.3)).idxmax())
             yield Row(title, "The peak's frequency, rad/s", peak, None, 0.275, 0.005 / 0.275)

@@ -89,7 +89,7 @@ def _valves(table: ValvesTable, path: Path, count: int) -> signals.Valves:
     if table.file:
         place = str(file := beside(path, table.file))
         names = {"time": Column(("time", "t"), ("s",))} | {
-            f"{k}": Column((f"valve {k}", f"u{k}"), ("-",)) for k in range(count)
+            f"valve {k}": Column((f"valve {k}", f"u{k}"), ("-",)) for k in range(count)
         }
         rows = [list(values.values()) for _, values in read_columns(file, names)]
     if not rows:

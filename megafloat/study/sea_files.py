@@ -72,7 +72,7 @@ def read_storms(path: Path) -> list[StateTable]:
 
 def read_scatter(path: Path, period: str | None) -> list[WeightedStateTable]:
     """A matrix with Hs down its side and the period along its top, or a list with weights."""
-    if matrix := read_matrix(path):
+    if matrix := read_matrix(path, _WEIGHT):
         corner, periods, lines = matrix
         named = [key for key, names in _NAMES.items() if set(re.findall(r"[a-z0-9-]+", corner.lower())) & set(names)]
         if re.match(r"(?i)\s*t.*[/\\]\s*h", corner):

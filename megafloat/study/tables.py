@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,9 @@ from megafloat.text import read_text
 
 MAX_TABLE_BYTES = 10_000_000
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_DELIMITERS = ";\t,| "
+_BOTH_AXES = re.compile(r"(?i)h[^,;]*[/\\]\s*t[^,;]*")
 _TOTALS = ("", "sum", "total", "all")
 _COMMON_CORNER = re.compile(r"(?i)$|\W*(h|t|sig)")
 _COMMENT = re.compile(r"\s*#+(\s|[A-Za-z][a-z])")  # but not a spreadsheet's #N/A, #DIV/0! or ####
@@ -41,7 +45,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _name_and_unit(cell: str) -> tuple[str, str]:
-    name, _, unit = re.sub(r"[(\[/]", "(", cell.lower()).partition("(")
+    name, _, unit = re.sub(r"[(\[/]", "(", cell.lower(), count=1).partition("(")
     return re.sub(r"[\s_#\"']", "", name), unit.strip(")] ")
 
 
@@ -54,42 +58,55 @@ def _number(cell: str) -> float:
     return float(re.sub("[dD]", "e", cell.replace(",", ".")))
 
 
-def read_matrix(path: Path) -> tuple[str, list[float], list[tuple[int, list[float]]]] | None:
+def _check_marks(path: Path, rows: list[tuple[int, list[str]]]) -> None:
+    """1,250 is taken as a decimal only beside a sure decimal comma, and 1.250 only where there is no comma at all."""
+    cells = [(number, cell) for number, row in rows for cell in row]
+    sure = {mark for _, cell in cells for mark in ".," if mark in cell and not _THOUSANDS.fullmatch(cell)}
+    for number, cell in cells:
+        if _THOUSANDS.fullmatch(cell) and (sure != {","} if "," in cell else "," in sure):
+            raise InputError(
+                f"{path}: line {number}: {cell} could be a thousand or one. Write no mark between thousands, and decimals with a point."
+            )
+
+
+def read_matrix(path: Path, of_lists: Column) -> tuple[str, list[float], list[tuple[int, list[float]]]] | None:
     """Its corner, the numbers along its top, and each row with its line number; or None if no line is such a top.
 
-    Empty cells count as zero. Totals in a last row or column are passed over.
+    A header above it with the column ``of_lists`` shows that it is no matrix. Empty cells count as zero.
+    Totals in a last row or column are passed over.
     """
-    lines = _lines(path)
-    for number, line in enumerate(lines[:200], 1):
-        for delimiter in ";\t,| ":
-            corner, *top = [cell.lstrip("'") for cell in _cells(line, delimiter)] or [""]
-            while top and top[-1].lower() in _TOTALS:
-                top.pop()
-            if (
-                len(top) > 1
-                and all(map(_NUMBER.fullmatch, top))
-                and not _NUMBER.match(corner)
-                and _COMMON_CORNER.match(corner)
-            ):
-                if np.any(np.diff(periods := [_number(cell) for cell in top]) <= 0):
-                    raise InputError(
-                        f"{path}: line {number}: the periods must rise. If commas are decimal marks, separate the cells with semicolons."
-                    )
-                return (
-                    corner,
-                    periods,
-                    list(
-                        _matrix_rows(
-                            path, list(enumerate(lines, 1))[number:], delimiter, len(_cells(line, delimiter)), len(top)
-                        )
-                    ),
-                )
+    lines = list(enumerate(_lines(path), 1))
+    for (number, line), delimiter in product(lines[:200], _DELIMITERS):
+        corner, *top = cells = [cell.lstrip("'") for cell in _cells(line, delimiter)] or [""]
+        if (
+            delimiter != " "
+            and sum(map(bool, cells)) > 2
+            and any(of_lists.is_headed(_name_and_unit(c)[0]) for c in top)
+        ):
+            break
+        while top and top[-1].lower() in _TOTALS:
+            top.pop()
+        numeric = [bool(_NUMBER.fullmatch(cell)) for cell in top]
+        if len(top) < 2 or not _COMMON_CORNER.match(corner) or _NUMBER.match(corner):
+            continue
+        if not all(numeric):
+            if _BOTH_AXES.fullmatch(corner) and any(numeric):
+                odd = top[numeric.index(False)]
+                raise InputError(f"{path}: line {number}: a period is {odd[:40]!r}. Write a number.")
+            continue
+        if np.any(np.diff(periods := [_number(cell) for cell in top]) <= 0):
+            raise InputError(
+                f"{path}: line {number}: the periods must rise. If commas are decimal marks, separate the cells with semicolons."
+            )
+        rows = list(_matrix_rows(path, lines[number:], delimiter, len(cells), len(top)))
+        _check_marks(path, [(number, top), *rows])
+        return corner, periods, [(place, list(map(_number, row))) for place, row in rows]
     return None
 
 
 def _matrix_rows(
     path: Path, lines: list[tuple[int, str]], delimiter: str, width: int, count: int
-) -> Iterator[tuple[int, list[float]]]:
+) -> Iterator[tuple[int, list[str]]]:
     for number, line in lines:
         cells = [cell.lstrip("'").removesuffix("%").strip() for cell in _cells(line, delimiter)]
         if not any(cells) or _COMMENT.match(line) or (cells[0] and cells[0].lower() in _TOTALS):
@@ -101,7 +118,7 @@ def _matrix_rows(
         cells = [cells[0], *("0" if cell in ("", "-") else cell for cell in [*cells, *[""] * count][1 : count + 1])]
         if odd := [cell for cell in cells if not _NUMBER.fullmatch(cell)]:
             raise InputError(f"{path}: line {number}: a cell is {odd[0][:40]!r}. Write a number, or remove the line.")
-        yield number, [_number(cell) for cell in cells]
+        yield number, cells
 
 
 def read_columns(
@@ -113,7 +130,7 @@ def read_columns(
     """
     lines = _lines(path)
     for number, line in enumerate(lines[:200], 1):
-        for delimiter in ";\t,| ":
+        for delimiter in _DELIMITERS:
             header = [_name_and_unit(cell) for cell in _cells(line.lstrip("# "), delimiter)]
             places = {key: [i for i, (name, _) in enumerate(header) if c.is_headed(name)] for key, c in wanted.items()}
             places = {key: found for key, found in places.items() if found or not wanted[key].optional}
@@ -132,7 +149,7 @@ def read_columns(
                 units.update({key: header[found[0]][1] for key, found in places.items()})
             columns = {key: found[0] for key, found in places.items()}
             return _rows(path, list(enumerate(lines, 1))[number:], delimiter, len(header), columns, wanted)
-    names = " and ".join(column.names[0] for column in wanted.values() if not column.optional)
+    names = ", ".join(column.names[0] for column in wanted.values() if not column.optional)
     if optional := [column.names[0] for column in wanted.values() if column.optional]:
         names += f" and {' or '.join(optional[:4])}"
     raise InputError(f"{path}: no line is a header with the columns {names}. Add one above the numbers.")
@@ -157,7 +174,7 @@ def _rows(
     columns: dict[str, int],
     wanted: Mapping[str, Column],
 ) -> list[tuple[int, dict[str, float]]]:
-    rows: list[tuple[int, dict[str, float]]] = []
+    rows: list[tuple[int, dict[str, str]]] = []
     for number, line in lines:
         cells = _cells(line, delimiter)
         if not any(cells) or _COMMENT.match(line):
@@ -173,7 +190,8 @@ def _rows(
         for key, value in values.items():
             if not _NUMBER.fullmatch(value):
                 raise InputError(f"{path}: line {number}: {key} is {value[:40]!r}. Write a number, or remove the line.")
-        rows.append((number, {key: _number(v) for key, v in values.items()}))
+        rows.append((number, values))
     if not rows:
         raise InputError(f"{path}: there are no rows under the header. Add at least one.")
-    return rows
+    _check_marks(path, [(number, list(values.values())) for number, values in rows])
+    return [(number, {key: _number(cell) for key, cell in values.items()}) for number, values in rows]
