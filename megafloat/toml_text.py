@@ -34,4 +34,4 @@ def as_toml(keys: Mapping[str, Any]) -> str:
 
 
 def as_value(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
+    return str(value) if isinstance(value, str | float) else json.dumps(value, default=str, ensure_ascii=False)

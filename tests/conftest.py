@@ -21,7 +21,7 @@ def reference_data():
 @pytest.fixture(scope="session", autouse=True)
 def _blank_pictures():
     """Drawing takes most of a small run's time. The figures are still built, and test_formats.py draws them."""
-    with patch("megafloat.report.canvas.png", return_value=b""):
+    with patch("megafloat.report.canvas.Picture.source", "data:,"):
         yield
 
 

@@ -72,6 +72,17 @@ allowable_stress = 243.0e6
 cushions = false
 """
 
+# With so little damping, an automatic sweep has to add frequencies.
+RINGING = (
+    ELASTIC.replace("= 12.0", "= 25.0")
+    .replace("modes = 20", "modes = 10")
+    .replace("loss = 0.02", "loss = 0.001")
+    .replace("damping = 0.01", "damping = 0.001")
+    .replace("divide = [3, 1]", "")
+    + "[output]\ndrift = false\n"
+)
+AUTOMATIC = '[waves]\nfrequencies = "auto"\nheadings = "auto"\nfrequency_range = [0.2, 1.1]\n'
+
 
 def waves(frequencies, headings=(180,)):
     if not isinstance(frequencies, str):

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from support import BOX, ELASTIC, STORMS, assert_same_responses, command, difference, stamps, waves
+from support import AUTOMATIC, BOX, ELASTIC, RINGING, STORMS, assert_same_responses, command, difference, stamps, waves
 
 import megafloat
 from megafloat import InputError
@@ -139,11 +139,11 @@ def test_a_lopsided_floater_has_fewer_planes(solve, old, new, planes):
 
 
 def test_automatic_sweeps_meet_a_fine_one_within_their_uncertainty_and_resume(solve, tmp_path):
-    text = SMALL.replace("0.02", "0.005") + STORMS + "[output]\ndrift = false\n"
-    automatic = text + '[waves]\nfrequencies = "auto"\nheadings = "auto"\nfrequency_range = [0.2, 0.9]\n'
+    text = RINGING + STORMS
+    automatic = text + AUTOMATIC
     auto = solve(automatic, output=tmp_path / "out")
-    fine = solve(text + waves("{ start = 0.2, stop = 0.9, step = 0.004 }", np.arange(90, 180.1, 1.5)))
-    assert auto.sizes["omega"] < 0.6 * fine.sizes["omega"]
+    fine = solve(text + waves("{ start = 0.2, stop = 1.1, step = 0.005 }", np.arange(90, 180.1, 2.5)))
+    assert 49 < auto.sizes["omega"] < 0.5 * fine.sizes["omega"]
     for ours, theirs in list(zip(verdict(auto).checks, verdict(fine).checks, strict=True))[:2]:
         stated = ours.sources["frequencies"] + ours.sources["headings"]
         assert abs(ours.value / theirs.value - 1) <= stated + theirs.sources["headings"] < 0.02
@@ -232,3 +232,22 @@ def test_a_sweep_of_divisions_shares_one_solve(solve, tmp_path, monkeypatch):
     )
     assert len(json.loads((tmp_path / "out" / "summary.json").read_text())["variants"]) == 2
     assert megafloat.open_results(tmp_path / "out").equals(swept)
+
+
+def test_a_scatter_diagram_alone_checks_every_limit(results):
+    """In one sea state all the time, the level lies a little below that of a storm as long at the worst heading."""
+    state, check = STATE["states"][0], {"deck_acceleration": 0.01}
+    tables = {"storms": None, "scatter": {"states": [state | {"weight": 1}], "return_period": 1.0}, "check": check}
+    found = verdict(judged(results, **tables))
+    storm = {c.name: c for c in verdict(judged(results, storms=STATE | {"duration": 3.156e7}, check=check)).checks}
+    assert (found.status, found.governing.name, len(found.checks)) == ("fail", "long_term_deck_acceleration", 4)
+    for each in found.checks:
+        same = storm[each.name.removeprefix("long_term_")]
+        assert (0.85 < each.value / same.value < 1, each.limit) == (True, same.limit)
+
+
+@pytest.mark.parametrize("text", [waves([2.0]), "fixed = true\n" + waves([1.0, 2.0, 3.0, 4.0])])
+def test_responses_that_vanish_or_have_one_frequency_get_no_verdict(solve, tmp_path, text):
+    seas = "[storms]\nstates = [{ hs = 1, tz = 3 }]\n[scatter]\nstates = [{ hs = 1, tz = 3, weight = 1 }]\n"
+    results = solve(BOX.replace("0.2", "0.5") + text + seas + "[check]\ndeck_slope = 5", output=tmp_path / "out")
+    assert (verdict(results).status, verdict(results).governing.value) == ("incomplete", 0)

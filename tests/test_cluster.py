@@ -7,7 +7,19 @@ import sys
 
 import psutil
 import pytest
-from support import BOX, LONG_SWEEP, assert_same_responses, interrupt_after, process_of, stamps, waves
+from support import (
+    AUTOMATIC,
+    BOX,
+    LONG_SWEEP,
+    RINGING,
+    STORMS,
+    assert_same_responses,
+    difference,
+    interrupt_after,
+    process_of,
+    stamps,
+    waves,
+)
 
 import megafloat
 from megafloat import InputError
@@ -25,11 +37,13 @@ def listening(process):
     return [socket.laddr.ip for socket in process.net_connections() if socket.status == psutil.CONN_LISTEN]
 
 
-def test_joining_a_cluster_gives_the_serial_results(serial):
+def test_joining_a_cluster_gives_the_serial_results(serial, solve):
     path, expected = serial
     environment = dict(os.environ)
     with cluster.local_cluster(2, "cpu") as address:
         assert_same_responses(megafloat.run(megafloat.load_case(path), scheduler=address), expected, 1e-4)
+        automatic = RINGING + STORMS + AUTOMATIC
+        assert difference(solve(automatic, scheduler=address).check_value, solve(automatic).check_value) < 1e-4
         with pytest.raises(InputError, match="--memory"):
             megafloat.run(megafloat.load_case(path), scheduler=address, memory="60MB", backend="cpu")
     assert dict(os.environ) == environment

@@ -164,3 +164,7 @@ def test_a_collapsed_chamber_stops_the_run_and_keeps_the_rest():
 def test_bad_input(tables, message):
     with pytest.raises(InputError, match=message):
         megafloat.run(megafloat.build_case(keys(**tables)))
+
+
+def test_check_shows_the_calm_state():
+    assert "5000, 5000, 5000, 5000 Pa" in command("check", "ses-four-cushions").stdout

@@ -66,13 +66,14 @@ def assess(whole: xr.Dataset, basis: Basis, second: xr.Dataset | None = None) ->
     if basis.contour is not None:
         added.update({f"contour_{key}": ("contour_point", basis.contour[:, k]) for k, key in enumerate(("hs", "tz"))})
     if long_term := basis.long_term:
-        spectra, response = Spectra(results, long_term.seas.states), responses[0]
-        life, *more = (Lifetime(each, long_term) for each in variances(response, long_term.seas, spectra))
-        figures += life.figures(more[0] if more else None)
+        spectra = Spectra(results, long_term.seas.states)
         added = added.merge(_scatter_table(long_term, spectra))
-        added[f"long_term_{response.name}"] = _by_place(response, life.extremes)
-        if long_term.curve:
-            added["fatigue_damage"] = _by_place(response, life.damage).assign_attrs(units="1")
+        for response in (each for each in responses if each is responses[0] or each.limit is not None):
+            life, *more = (Lifetime(each, long_term) for each in variances(response, long_term.seas, spectra))
+            figures += life.figures(more[0] if more else None)
+            added[f"long_term_{response.name}"] = _by_place(response, life.extremes)
+            if life.has_fatigue:
+                added["fatigue_damage"] = _by_place(response, life.damage).assign_attrs(units="1")
     return whole.merge(added).merge(_figure_table(figures))
 
 

@@ -33,6 +33,11 @@ class Figure:
     """For each of `SOURCES`, as a share of the value. NaN where the results cannot tell."""
 
 
+def share_of(change: float, value: float) -> float:
+    """Of a value of zero, any change is beyond telling."""
+    return change / value if value > 0 else np.nan if change else 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Variances:
     """Of one response, (states, headings, places)."""
@@ -56,6 +61,12 @@ class Variances:
     @cached_property
     def moments(self) -> list[Floats]:
         return [self.spread(moment, self.partners) for moment in self.long_crested]
+
+    @cached_property
+    def scale(self) -> Floats:
+        """What the places are compared by: their limits. One of zero goes before all others."""
+        limit = self.response.limit
+        return np.ones(self.moments[0].shape[2]) if limit is None else np.maximum(limit, 1e-9)
 
     def closed(self, places: Integers) -> tuple[Integers, Integers]:
         """With their mirror images; and the partners within that set."""
@@ -99,11 +110,9 @@ class StormMaxima:
     def values(self) -> Floats:
         return self.steady + self.extremes.factor(*self.variances.moments) * np.sqrt(self.variances.moments[0])
 
-    @cached_property
+    @property
     def scale(self) -> Floats:
-        """What the places are compared by: their limits. One of zero goes before all others."""
-        limit = self.variances.response.limit
-        return np.ones(len(self.steady)) if limit is None else np.maximum(limit, 1e-9)
+        return self.variances.scale
 
     @cached_property
     def watched(self) -> tuple[Integers, Integers]:
@@ -124,18 +133,18 @@ class StormMaxima:
     def figure(self, on_second_mesh: "StormMaxima | None" = None) -> Figure:
         variances, response, used = self.variances, self.variances.response, self.values / self.scale
         storm, j, place = np.unravel_index(used.argmax(), used.shape)
-        (places, partners), top, compass = self.watched, max(used.max(), 1e-300), variances.spectra.compass
+        (places, partners), top, compass = self.watched, used.max(), variances.spectra.compass
         shares = dict.fromkeys(SOURCES, 0.0)
         for source, error in variances.errors(places, partners).items():
-            shares[source] = (used[..., places] + self.rise(error)).max() / top - 1
+            shares[source] = share_of((used[..., places] + self.rise(error)).max() - top, top)
         if variances.headings_suffice:
             around = compass.unfold(used[..., places], partners)
             gain, doubt, _ = compass.peaks(around)
-            shares["headings"] += (around * (1 + 1.5 * (gain - 1) + 2 * doubt)).max() / top - 1 + _SKEW
+            shares["headings"] += share_of((around * (1 + 1.5 * (gain - 1) + 2 * doubt)).max() - top, top) + _SKEW
         else:
             shares["headings"] = np.nan
         shares["mesh"] = (
-            abs((on_second_mesh.values / on_second_mesh.scale).max() / top - 1) if on_second_mesh else np.nan
+            share_of(abs((on_second_mesh.values / on_second_mesh.scale).max() - top), top) if on_second_mesh else np.nan
         )
         return Figure(
             response.name,

@@ -13,7 +13,7 @@ from scipy.special import gamma, gammainc, gammaincc
 from megafloat.arrays import Floats, Integers
 from megafloat.design.basis import LongTerm, SnCurve, crossing_rate
 from megafloat.design.compass import WIDEST_GAP
-from megafloat.design.figures import SOURCES, Figure, Variances
+from megafloat.design.figures import SOURCES, Figure, Variances, share_of
 from megafloat.sea.contours import YEAR
 
 Measure = Callable[[Floats, Floats], Floats]
@@ -57,6 +57,10 @@ class Lifetime:
         """If the headings do not, those that there are count alike."""
         return bool(self.variances.spectra.compass.gaps.max() <= WIDEST_GAP)
 
+    @property
+    def has_fatigue(self) -> bool:
+        return bool(self.basis.curve) and self.variances.response.name == "stress"
+
     def _measured(
         self, measure: Measure, places: Integers, partners: Integers, error: Floats | float = 0.0, degree: int = 1
     ) -> Floats:
@@ -95,37 +99,47 @@ class Lifetime:
         return self._everywhere(self._damage)
 
     def figures(self, on_second_mesh: "Lifetime | None") -> list[Figure]:
-        response, curve = self.variances.response, self.basis.curve
-        limit = np.nan if response.limit is None else float(response.limit.min())
-        kinds = [(f"long_term_{response.name}", response.unit, "extremes", self._extreme, limit)]
-        kinds += [("fatigue", "1", "damage", self._damage, curve.allowable_damage)] if curve else []
+        response, count = self.variances.response, len(self.extremes)
+        limits = np.full(count, np.nan) if response.limit is None else response.limit
+        kinds = [(f"long_term_{response.name}", response.unit, "extremes", self._extreme, limits)]
+        if self.has_fatigue:
+            assert self.basis.curve
+            kinds.append(("fatigue", "1", "damage", self._damage, np.full(count, self.basis.curve.allowable_damage)))
         found = []
         for name, unit, key, measure, allowed in kinds:
             values = getattr(self, key)
-            place, top = int(values.argmax()), max(values.max(), 1e-300)
-            near = self.variances.closed(np.argsort(-values)[:12])
-            plain, shares = self._measured(measure, *near), dict.fromkeys(SOURCES, 0.0)
-            for source, error in self.variances.errors(*near).items():
-                shares[source] = (
-                    (self._measured(measure, *near, error) - plain).max() / top if np.isfinite(error).all() else np.nan
-                )
-            smooth = self.goes_round and self.variances.headings_suffice
-            shares["headings"] += (
-                1.5 * np.abs(self._measured(measure, *near, degree=3) - plain).max() / top if smooth else np.nan
-            )
-            shares["mesh"] = abs(getattr(on_second_mesh, key).max() / top - 1) if on_second_mesh else np.nan
-            label = response.labels[place % len(response.labels)] if response.labels else ""
+            ranked = np.argsort(-values / self.variances.scale, kind="stable")
+            place, top = int(ranked[0]), values[ranked[0]] / self.variances.scale[ranked[0]]
+            changes = self._changes(measure, ranked[:12])
+            if other := on_second_mesh:
+                changes["mesh"] = abs((getattr(other, key) / other.variances.scale).max() - top)
             found.append(
                 Figure(
                     name,
                     unit,
                     float(values[place]),
-                    allowed,
+                    float(allowed[place]),
                     tuple(response.positions[place]),
-                    label,
-                    0,
-                    np.nan,
-                    tuple(shares.values()),
+                    response.labels[place % len(response.labels)] if response.labels else "",
+                    storm=0,
+                    heading=np.nan,
+                    uncertainty=tuple(share_of(changes.get(source, np.nan), top) for source in SOURCES),
                 )
             )
         return found
+
+    def _changes(self, measure: Measure, places: Integers) -> dict[str, float]:
+        """The most that each source could add at these places, over their scale. Unknown ones are left out."""
+        near = self.variances.closed(places)
+        plain, scale = self._measured(measure, *near), self.variances.scale[near[0]]
+        changes = {
+            source: ((self._measured(measure, *near, error) - plain) / scale).max()
+            for source, error in self.variances.errors(*near).items()
+            if np.isfinite(error).all()
+        }
+        spreading = changes.pop("headings", 0)
+        if self.goes_round and self.variances.headings_suffice:
+            changes["headings"] = (
+                spreading + 1.5 * np.abs((self._measured(measure, *near, degree=3) - plain) / scale).max()
+            )
+        return changes

@@ -30,7 +30,7 @@ def interpolation(omega: Floats, samples: Complexes, window: int) -> Interpolati
     """``samples`` is (frequencies, responses), each scaled to matter about alike."""
     count, window, steps = len(omega), min(window, len(omega)), np.diff(omega)
     fine = omega[:-1, None] + steps[:, None] * (np.arange(PARTS) + 0.5) / PARTS
-    sizes = np.maximum(np.linalg.norm(samples, axis=1), 1e-300)
+    sizes = np.maximum(np.linalg.norm(samples, axis=1), 1e-100)
     gram = samples.conj() @ samples.T / np.outer(sizes, sizes)
     matrix = np.zeros((count - 1, PARTS, count), np.complex64)
     for k in range(count - 1):

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from megafloat import examples
+from megafloat.craft.analysis import SIGNALS
 from megafloat.design.cautions import floater_warnings
 from megafloat.errors import InputError
 from megafloat.hydro.air import compressibility_factor
@@ -120,8 +121,12 @@ def as_text(findings: dict[str, Any]) -> str:
         return between.join(f"{value:.5g}" for value in np.round(values, 6) + 0.0)
 
     if "craft" in findings:
+        units = {name: unit for name, (_, unit) in SIGNALS.items() if unit != "1"} | {
+            "mass": "kg",
+            "cushion_area": "m2",
+        }
         rows = [
-            (name.replace("_", " ").capitalize(), numbers(np.ravel(value).tolist()))
+            (name.replace("_", " ").capitalize(), f"{numbers(np.ravel(value).tolist())} {units.get(name, '')}")
             for name, value in findings["calm"].items()
         ]
         return _listing(findings, rows)
