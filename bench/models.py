@@ -15,6 +15,9 @@ from validation.rows import example, solve
 
 from megafloat.study import finite_elements
 
+_SPANS = {"x": [-75, 75], "y": [-25, 25], "z": [0, 15]}
+"""Of the shell box above its wet deck."""
+
 
 def apart(function, *arguments):
     """In a new process, so that the peak of memory is its own."""
@@ -46,16 +49,21 @@ class _Timed(Exception):
     pass
 
 
-def _modes(size, name):
+def _modes(size, spacing, name):
     function = f"by_{name.replace('-', '_')}"
     original = getattr(finite_elements, function)
 
     def timed(stiffness, mass, *more):
-        before, start = peak(), time.perf_counter()
+        start = time.perf_counter()
         squares, _ = original(stiffness, mass, *more)
-        raise _Timed(len(mass), time.perf_counter() - start, peak() - before, squares[-1] ** 0.5)
+        raise _Timed(len(mass), time.perf_counter() - start, peak(), squares[-1] ** 0.5)
 
     text = example("shell-box", "[waves]", element_size=size, modes=f'20\neigen_solver = "{name}"')
+    for axis, (low, high) in _SPANS.items() if spacing else ():
+        for place in range(low + spacing, high, spacing):
+            text += "[[shell.plates]]\n" + "".join(
+                f"{key} = {value}\n" for key, value in (_SPANS | {axis: place}).items()
+            )
     with patch.object(finite_elements, function, timed):
         try:
             solve(text + "[waves]\nfrequencies = [1]")
@@ -65,11 +73,12 @@ def _modes(size, name):
 
 def eigen():
     rows = []
-    for size in (5.0, 2.5, 1.25):
-        runs = [apart(_modes, size, name) for name in ("shift-invert", "lobpcg")]
-        cells = [f"{seconds:.1f} s, {extra / 1e9:.2f} GB" for _, seconds, extra, _ in runs]
-        rows.append([f"{runs[0][0]:,}", *cells, f"{abs(runs[1][3] / runs[0][3] - 1):.0e}"])
-    table(["Freedoms", "Shift-invert", "LOBPCG", "Difference in the last frequency"], rows)
+    for size, spacing in ((2.5, 0), (1.25, 0), (2.5, 5)):
+        runs = [apart(_modes, size, spacing, name) for name in ("shift-invert", "lobpcg")]
+        cells = [f"{seconds:.1f} s, {memory / 1e9:.2f} GB" for _, seconds, memory, _ in runs]
+        model = f"Cells of {spacing} m" if spacing else "Plain box"
+        rows.append([model, f"{runs[0][0]:,}", *cells, f"{abs(runs[1][3] / runs[0][3] - 1):.0e}"])
+    table(["Model", "Freedoms", "Shift-invert", "LOBPCG", "Difference in the last frequency"], rows)
 
 
 def craft():

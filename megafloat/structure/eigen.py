@@ -14,9 +14,9 @@ _RESIDUAL = 1e-3
 _ROUNDS, _STEPS = 40, 25
 
 
-def factor_entries(freedoms: int) -> float:
-    """Of the sparse LU of a shell model; an upper fit to box structures."""
-    return 22 * freedoms * np.log2(freedoms)
+def factor_entries(nodes: int, elements: int) -> float:
+    """Of the sparse LU of a shell model: an upper fit to box structures. Bulkheads raise the elements for each node."""
+    return 22 * 6 * nodes * np.log2(6 * nodes) * max(1, elements / nodes) ** 3
 
 
 def _standard(stiffness: sparse.sparray, mass: Floats, rigid: Floats) -> tuple[sparse.csr_array, Floats, Floats]:

@@ -44,7 +44,7 @@ def build_shell(
     plating = mesh_plates(plates, table.element_size)
     check_covers(plating.nodes, hull, "shell.plates", "Extend them, in the hull's coordinates.")
 
-    entries = factor_entries(6 * len(plating.nodes))
+    entries = factor_entries(len(plating.nodes), len(plating.quads))
     fits = entries < 2**31 and _BYTES_PER_ENTRY * entries < free_host_memory()
     if 60 * 8 * len(plating.nodes) * table.modes > free_host_memory() or (
         table.eigen_solver == "shift-invert" and not fits
