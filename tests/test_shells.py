@@ -5,7 +5,7 @@ import shutil
 import meshio
 import numpy as np
 import pytest
-from support import command, difference, waves
+from support import ROOT, command, difference, waves
 
 import megafloat
 from megafloat import InputError
@@ -154,3 +154,14 @@ def test_calculix_agrees_and_its_modes_are_read():
     rows = list(against_calculix(size=5.0, modes=12))
     assert max(abs(row.difference) for row in rows[:-1]) < 0.03
     assert abs(rows[-1].difference) < 0.1
+
+
+def test_a_stored_calculix_run_floats_like_our_own_plate(solve):
+    """plate.frd is from bench/validation/shells.py's calculix_run, for this plate in eight elements."""
+    hull = "[hull]\nlength = 8\nbreadth = 4\ndraft = 1.5317\npanel_size = 1\noffset = [4, 2, 0]\n" + waves([1.5], [150])
+    theirs = solve(hull + f"[fe]\nfile = '{ROOT / 'tests' / 'data' / 'plate.frd'}'\n")
+    plate = "plates = [{ x = [0, 8], y = [0, 4], z = 0 }]\nelement_size = 0.25\nmodes = 8\n"
+    ours = solve(hull + "[shell]\nyoungs_modulus = 2.1e11\nthickness = 0.2\n" + plate)
+    assert theirs.attrs["mass"] == pytest.approx(7850 * 8 * 4 * 0.2, rel=1e-3)
+    assert theirs.dry_frequency.values == pytest.approx(ours.dry_frequency.values, rel=0.1)
+    assert difference(theirs.RAO[..., :6], ours.RAO[..., :6]) < 0.01

@@ -65,3 +65,13 @@ def segmented_barge(size: float = 0.03) -> Iterator[Row]:
     for kind, measured, thesis in (("Horizontal", 4.72, 4.59), ("Vertical", 6.68, 7.04), ("Torsion", 7.48, 7.80)):
         yield Row("Measured", f"{kind} 1", wet(results, kind)[0], measured, None, 0.08)
         yield Row("Thesis", f"{kind} 1", wet(results, kind)[0], thesis)
+
+    # Table 3.9: twelve equal caissons, of which these ride on two cushions each.
+    text = example("segmented-barge", "[[beam.caissons]]", panel_size=size, modes=24).replace("bevel =", "# bevel =")
+    text += "[[beam.caissons]]\nx = [-1.2225, 1.2225]\ncount = 12\ngap = 0.015\nmass = 13.7\nmass_centre = 0.163\n"
+    text += f"radii = [0.225, 0.091, 0.220]\n[waves]\nfrequencies = {sweep}\n[output]\nwet_modes = true\n"
+    for on_air, thesis in ((range(12), (4.42, 6.49, 7.35)), ((0, 11), (4.28, 6.52, 7.61))):
+        spans = [(round(0.205 * k - 1.2225, 4), round(0.205 * k - 1.0325, 4)) for k in on_air]
+        results = solve(text + "".join(cushion(x, (-0.3, 0.3), 0.12, 0.13, "divide = [1, 2]") for x in spans))
+        for kind, printed in zip(("Horizontal", "Vertical", "Torsion"), thesis, strict=True):
+            yield Row(f"Thesis, on {2 * len(spans)} cushions", f"{kind} 1", wet(results, kind)[0], printed)

@@ -51,11 +51,11 @@ def skirt_gauges(hull: Hull, structure: Structure) -> Gauges:
     rim = edges[edges.sharing == 1]
     rim = rim[spread_evenly((rim.start + rim.end) / 2, _count(hull))]
     low, high = hull.panels.low - [tolerance, tolerance, 0], hull.panels.high + np.array([tolerance, tolerance, 0])
-    feet = []
+    feet, outlines = [], np.ascontiguousarray([low[:, :2].T, high[:, :2].T])
     for own, start, end in zip(cushion[rim.panel], rim.start[:, :2], rim.end[:, :2], strict=True):
         outward = np.array([start[1] - end[1], end[0] - start[0]]) / np.linalg.norm(end - start)
-        steps = (np.array([low[:, :2], high[:, :2]]) - (start + end) / 2) / np.where(outward == 0, 1e-30, outward)
-        enters, leaves = steps.min(axis=0).max(axis=1), steps.max(axis=0).min(axis=1)
+        steps = (outlines - (start + end)[:, None] / 2) / np.where(outward == 0, 1e-30, outward)[:, None]
+        enters, leaves = np.maximum(*np.minimum(*steps)), np.minimum(*np.maximum(*steps))
         crossed = (leaves >= np.maximum(enters, 0)) & (~hull.is_cushion | (enters > 1e-2 * hull.panels.width[own]))
         reach = enters[crossed & hull.is_cushion].min(initial=np.inf)
         steel = crossed & ~hull.is_cushion & (enters <= reach + 4 * tolerance)

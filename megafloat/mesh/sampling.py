@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from megafloat.arrays import Floats, Integers
 
@@ -9,8 +10,9 @@ from megafloat.arrays import Floats, Integers
 def mirror_partners(points: Floats, axis: int, plane: float) -> Integers | None:
     """The image of each point among the others, or None unless all have one."""
     images = points + np.outer(2 * (plane - points[:, axis]), np.eye(points.shape[1])[axis])
-    distance, partner = KDTree(points).query(images)
-    return partner if np.all(distance <= 1e-6 * np.ptp(points, axis=0).max() + 1e-9) else None
+    reach = 1e-6 * np.ptp(points, axis=0).max() + 1e-9
+    distance, partner = KDTree(points, balanced_tree=False).query(images, distance_upper_bound=reach)
+    return partner if np.isfinite(distance).all() else None
 
 
 def spread_evenly(points: Floats, count: int) -> Integers:
@@ -25,7 +27,6 @@ def spread_evenly(points: Floats, count: int) -> Integers:
         group = {latest}
         for partner in mirrors:
             group |= set(partner[list(group)].tolist())
-        for k in group:
-            gaps = np.minimum(gaps, np.sum((points - points[k]) ** 2, axis=1))
+        gaps = np.minimum(gaps, cdist(points[list(group)], points, "sqeuclidean").min(axis=0))
         chosen, latest = chosen | group, int(gaps.argmax())
     return np.array(sorted(chosen))

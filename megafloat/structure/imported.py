@@ -47,7 +47,7 @@ def split_rigid(modes: NodalModes) -> tuple[NodalModes, RigidBody | None]:
     elastic = modes.only(order)
     if elastic.frequencies[0] <= 1e-5 * elastic.frequencies[-1]:
         raise InputError(
-            f"its mode {order[0] + 1} is not rigid but has no stiffness. Look for loose parts in the model."
+            f"its mode {order[0] + 1} is not rigid but has no stiffness. Look for loose parts or hourglassing in the model."
         )
     bare = np.flatnonzero(~modes.motion[:, 3:].any(axis=(1, 2)))
     motion = elastic.motion.copy()
