@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 import shapes
 from support import ELASTIC, assert_same_responses, difference, waves
+from validation.rows import example
 
 from megafloat import InputError, SolverError, _native
 from megafloat.backends.base import Kernel
 from megafloat.backends.cpu import CpuBackend
 from megafloat.backends.reference import ReferenceBackend
+from megafloat.design.cautions import result_warnings
 from megafloat.linalg import solver as solver_module
 from megafloat.linalg.gmres import Limits, block_gmres
 from megafloat.linalg.plan import Job, choose_plan
@@ -117,6 +119,17 @@ def test_a_stalled_solve_falls_back_to_lu_or_fails_loudly(monkeypatch):
     solver.job = replace(solver.job, memory=solver.plan.memory)
     with pytest.raises(SolverError, match="residual"):
         solver.solve(KERNEL, blocks, blocks)
+
+
+def test_a_sharp_resonance_of_trapped_water_is_solved_as_far_as_rounding_lets_it(solve, monkeypatch):
+    text = example("water-column", "[waves]", panel_size=1.5) + waves([1.8284], [180]) + "[solver]\ntolerance = 2e-6\n"
+    single, double = solve(text), solve(text, backend="reference")
+    assert single.solver_residual > 2e-6 * solver_module.ROUNDING_ALLOWANCE
+    assert difference(single.excitation_force, double.excitation_force) < 10 * single.solver_residual
+    assert "residual" in " ".join(result_warnings(single.assign(solver_residual=100 * single.solver_residual)))
+    monkeypatch.setattr(solver_module, "_RESONANT_RESIDUAL", 1e-5)
+    with pytest.raises(SolverError, match="resonates"):
+        solve(text)
 
 
 def test_operators_and_symmetry_do_not_change_the_responses(solve):

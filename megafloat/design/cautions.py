@@ -110,6 +110,11 @@ def result_warnings(results: xr.Dataset) -> Iterator[str]:
             f"The radiation damping is negative at {name_frequencies(omega[negative])}, which cannot be. "
             "Refine the mesh, and check solver.lid."
         )
+    if (loose := results.solver_residual.values > 1e-3).any():
+        yield (
+            f"The solve's residual is up to {results.solver_residual.values.max():.2%} at {name_frequencies(omega[loose])}, and the error "
+            "may be several times that. Lower solver.tolerance, or damp a sharp resonance with air.surface_loss."
+        )
     if len(omega):
         yield from _mode_warnings(results)
 

@@ -17,6 +17,9 @@ from megafloat.mesh.hull import Surface
 ROUNDING_ALLOWANCE = 5
 """On a hull many waves across, single precision can hold the residual at 2e-5 or more. GMRES then stalls, and its
 solution is taken if the residual is within so many times the tolerance."""
+_RESONANT_RESIDUAL = 5e-3
+"""Trapped water can resonate with ψ a thousand times b or more, and rounding ψ alone then leaves a large residual.
+Such a solution is taken up to this residual. Its error is a few times that."""
 
 
 @dataclass(frozen=True)
@@ -69,12 +72,25 @@ class Solver:
             solution = self.iterate(operator, rhs, tolerance, plan)
             if solution.residual <= ROUNDING_ALLOWANCE * tolerance:
                 return solution
+            if solution.residual <= min(self._rounding(solution, rhs), _RESONANT_RESIDUAL):
+                return solution
             del operator
-        mend = "look for overlapping panels" if plans[-1].direct else "raise --memory or coarsen the mesh"
+        mend = (
+            "look for overlapping panels, or for trapped water that resonates undamped"
+            if plans[-1].direct
+            else "raise --memory or coarsen the mesh"
+        )
         raise SolverError(
             f"The solve ({solution.method}) stopped at a residual of {solution.residual:.1e} after {solution.steps} "
             f"steps, short of {tolerance:.0e}. Check solver.lid and solver.tolerance, and {mend}."
         )
+
+    def _rounding(self, solution: Solution, rhs: Sequence[Array]) -> float:
+        """The residual that the back end's precision may leave, since ‖A‖ is about one."""
+        found, given = (
+            np.concatenate([column_norms(self.backend, block) for block in blocks]) for blocks in (solution.blocks, rhs)
+        )
+        return float(4 * np.finfo(self.backend.dtype).eps * (found[given > 0] / given[given > 0]).max(initial=0))
 
     def iterate(self, operator: Operator, rhs: Sequence[Array], tolerance: float, plan: Plan) -> Solution:
         backend = self.backend
