@@ -97,6 +97,17 @@ def test_the_cushions_and_the_deck_are_checked(results):
     assert verdict(judged(results, storms={"states": [{"hs": 30.0, "tz": 12.0}]}, check={})).status == "fail"
 
 
+def test_steep_seas_and_steep_decks_get_warnings(results):
+    slope = np.degrees(float(judged(results).max_deck_slope.max()))
+
+    def warnings(hs):
+        return judged(results, storms={"states": [{"hs": hs, "tz": 11.0}]}).attrs["warnings"]
+
+    breaking = 9.81 * 11.0**2 / (20 * np.pi)
+    assert ["would break" in warnings(share * breaking) for share in (0.98, 1.02)] == [False, True]
+    assert ["beyond linear theory" in warnings(4.0 * angle / slope) for angle in (19, 21)] == [False, True]
+
+
 def test_in_long_waves_the_deck_follows_the_water(solve):
     results = solve(SMALL + waves([0.04], [150]))
     slopes = results.deck_mode_shape.values[:, 1:] @ results.RAO.values[0, 0]

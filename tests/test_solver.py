@@ -122,7 +122,11 @@ def test_a_stalled_solve_falls_back_to_lu_or_fails_loudly(monkeypatch):
 
 
 def test_a_sharp_resonance_of_trapped_water_is_solved_as_far_as_rounding_lets_it(solve, monkeypatch):
-    text = example("water-column", "[waves]", panel_size=1.5, surface_loss=0) + waves([1.8284], [180]) + "[solver]\ntolerance = 2e-6\n"
+    text = (
+        example("water-column", "[waves]", panel_size=1.5, surface_loss=0)
+        + waves([1.8284], [180])
+        + "[solver]\ntolerance = 2e-6\n"
+    )
     single, double = solve(text), solve(text, backend="reference")
     assert single.solver_residual > 2e-6 * solver_module.ROUNDING_ALLOWANCE
     assert difference(single.excitation_force, double.excitation_force) < 10 * single.solver_residual

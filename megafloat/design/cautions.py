@@ -19,6 +19,7 @@ from megafloat.mesh.topology import clearances
 from megafloat.sea.water import Water
 
 _MODE_SHARE = 0.05
+_SMALL_ANGLE = np.radians(20)
 
 
 def name_frequencies(omega: Floats) -> str:
@@ -162,5 +163,10 @@ def sea_warnings(results: xr.Dataset) -> Iterator[str]:
         if (share := float(results.scatter_weight.where(~results.scatter_covered, 0).sum())) > 0.1:
             yield f"The frequencies do not cover {share:.0%} of the scatter diagram. See the range's share of the uncertainty."
     for check in found.checks:
+        if check.name.endswith("deck_slope") and check.value > _SMALL_ANGLE:
+            yield (
+                f"{check.title}: {check.shown(check.value)} is beyond linear theory, so the figures of that motion are only a guide. "
+                "If it is a resonance, add the viscous damping that the flow leaves out, as mass.damping_matrix does on a rigid body."
+            )
         if check.status == "marginal":
             yield f"{check.title}: it is within its uncertainty of the limit. Refine what that comes from, or add margin."
