@@ -26,7 +26,7 @@ _POINTS = 10
 _COLLAPSED = 0.02
 
 
-def _rise(plan: Floats) -> Floats:
+def rise_of(plan: Floats) -> Floats:
     """(..., 3): of points (..., 2) in heave, roll and pitch."""
     return np.stack([np.ones(plan.shape[:-1]), plan[..., 1], -plan[..., 0]], axis=-1)
 
@@ -60,7 +60,7 @@ class Chambers:
 
     @cached_property
     def rise(self) -> Floats:
-        return _rise(self.limits.mean(axis=2))
+        return rise_of(self.limits.mean(axis=2))
 
     @cached_property
     def walls(self) -> tuple[Integers, Floats, Floats]:
@@ -158,7 +158,7 @@ class SplitCushionShip:
                 np.exp(1j * points.reshape(-1, 2) @ wavenumbers),
             ]
         )
-        wall_rise, feet = _rise(points), np.where(outer, chambers.wall_draft, chambers.divider_draft)
+        wall_rise, feet = rise_of(points), np.where(outer, chambers.wall_draft, chambers.divider_draft)
         leaving = (np.arange(count)[:, None] == sides[:, 0]) * 1.0 - (np.arange(count)[:, None] == sides[:, 1])
         mobility, side = np.linalg.inv(hulls.inertia + memory.added_mass), np.sign(np.round(chambers.rise[:, 1], 9))
         residues = memory.residues.transpose(1, 0, 2).reshape(3, -1)

@@ -32,7 +32,7 @@ def without_statistics(results: xr.Dataset) -> xr.Dataset:
 
 def check_headings(compass: Compass, basis: Basis) -> None:
     seas = [basis.storms, basis.long_term and basis.long_term.seas]
-    if any(each and each.spreading for each in seas) and compass.gaps.max() > WIDEST_GAP:
+    if any(each and each.spreading for each in seas) and not compass.goes_round:
         start = compass.circle[compass.gaps.argmax()]
         raise InputError(
             f"spreading: short-crested seas need headings all round, at most {WIDEST_GAP:g}° apart, but there are none from "

@@ -74,6 +74,10 @@ class Compass:
         """After each of them."""
         return np.diff(self.circle, append=self.circle[0] + 360)
 
+    @property
+    def goes_round(self) -> bool:
+        return bool(self.gaps.max() <= WIDEST_GAP)
+
     def folded(self, headings: Floats) -> Floats:
         """Each as the one of its images that `starting_headings` would list."""
         images = self._images(headings)

@@ -152,7 +152,7 @@ class StormMaxima:
             float(self.values[storm, j, place]),
             np.nan if response.limit is None else float(response.limit[place]),
             tuple(response.positions[place]),
-            response.labels[place % len(response.labels)] if response.labels else "",
+            response.label(int(place)),
             int(storm) + 1,
             float(compass.headings[j]),
             tuple(np.maximum(list(shares.values()), 0)),

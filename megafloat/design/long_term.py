@@ -12,7 +12,6 @@ from scipy.special import gamma, gammainc, gammaincc
 
 from megafloat.arrays import Floats, Integers
 from megafloat.design.basis import LongTerm, SnCurve, crossing_rate
-from megafloat.design.compass import WIDEST_GAP
 from megafloat.design.figures import SOURCES, Figure, Variances, share_of
 from megafloat.sea.contours import YEAR
 
@@ -53,11 +52,6 @@ class Lifetime:
     basis: LongTerm
 
     @property
-    def goes_round(self) -> bool:
-        """If the headings do not, those that there are count alike."""
-        return bool(self.variances.spectra.compass.gaps.max() <= WIDEST_GAP)
-
-    @property
     def has_fatigue(self) -> bool:
         return bool(self.basis.curve) and self.variances.response.name == "stress"
 
@@ -66,7 +60,7 @@ class Lifetime:
     ) -> Floats:
         compass, (m0, m2) = self.variances.spectra.compass, (moment[..., places] for moment in self.variances.moments)
         rate, m0, shares = crossing_rate(m0, m2), m0 + error, np.full(m0.shape[1], 1 / m0.shape[1])
-        if self.goes_round:
+        if compass.goes_round:  # otherwise the listed headings count alike
             rate, m0, shares = (
                 compass.unfold(rate, partners),
                 compass.unfold(m0, partners),
@@ -120,7 +114,7 @@ class Lifetime:
                     float(values[place]),
                     float(allowed[place]),
                     tuple(response.positions[place]),
-                    response.labels[place % len(response.labels)] if response.labels else "",
+                    response.label(place),
                     storm=0,
                     heading=np.nan,
                     uncertainty=tuple(share_of(changes.get(source, np.nan), top) for source in SOURCES),
@@ -138,7 +132,7 @@ class Lifetime:
             if np.isfinite(error).all()
         }
         spreading = changes.pop("headings", 0)
-        if self.goes_round and self.variances.headings_suffice:
+        if self.variances.spectra.compass.goes_round and self.variances.headings_suffice:
             changes["headings"] = (
                 spreading + 1.5 * np.abs((self._measured(measure, *near, degree=3) - plain) / scale).max()
             )

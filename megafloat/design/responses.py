@@ -8,6 +8,7 @@ import xarray as xr
 
 from megafloat.arrays import Complexes, Floats, Integers
 from megafloat.design.basis import Basis, StressOptions, StressPoint
+from megafloat.design.storms import unit_in_a_sea
 from megafloat.design.von_mises import deviators
 from megafloat.errors import InputError
 from megafloat.hydro.sections import SECTION_LOADS
@@ -29,6 +30,9 @@ class Response:
     """What comes on top of the waves' share."""
     labels: tuple[str, ...] = ()
     """The places repeat these in turn."""
+
+    def label(self, place: int) -> str:
+        return self.labels[place % len(self.labels)] if self.labels else ""
 
 
 def responses_of(results: xr.Dataset, basis: Basis) -> list[Response]:
@@ -69,7 +73,7 @@ def stored(results: xr.Dataset, name: str, bound: Callable[..., Floats] | None =
     largest = bound() if bound and "RAO_truncation" in results else None
     return Response(
         name,
-        " or ".join(unit.removesuffix("/m") for unit in results[name].units.split(" or ")),
+        unit_in_a_sea(results[name]),
         np.empty((0, 3)) if positions is None else positions,
         lambda j, places: values[:, j, places, None],
         None if largest is None else lambda j, places: largest[:, j, None, None],

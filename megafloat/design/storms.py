@@ -15,6 +15,11 @@ def in_waves(results: xr.Dataset) -> xr.Dataset:
     return results.isel(omega=slice(int(omega[0] == 0), len(omega) - int(omega[-1] == np.inf)))
 
 
+def unit_in_a_sea(transfer: xr.DataArray) -> str:
+    """Its own, which is for a metre of wave amplitude, without that metre."""
+    return " or ".join(unit.removesuffix("/m") for unit in transfer.units.split(" or "))
+
+
 def variance_weights(states: Sequence[SeaState], omega: Floats) -> Floats:
     """S dω by the trapezoidal rule, (states, frequencies)."""
     widths = np.diff(omega, prepend=omega[0]) + np.diff(omega, append=omega[-1])

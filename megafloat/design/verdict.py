@@ -1,7 +1,8 @@
 """The verdict on the governing figures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -112,6 +113,9 @@ class Verdict:
         parts += ["The hull is unstable, so these figures are of a position that it would not keep."] * self.unstable
         return " ".join(filter(None, parts))
 
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"sentence": self.sentence()}
+
 
 def name_storms(numbers: Sequence[int]) -> str:
     listed = ", ".join(map(str, numbers[:20])) + (f" and {len(numbers) - 20} more" if len(numbers) > 20 else "")
@@ -131,16 +135,12 @@ def _check(row: xr.Dataset, storms_covered: bool) -> Check:
     )
     if limit is None:
         status = "unchecked"
+    elif not value <= limit:  # NaN fails too
+        status = "fail"
+    elif not covered:
+        status = "incomplete"
     else:
-        status = (
-            "fail"
-            if not value <= limit
-            else "incomplete"
-            if not covered
-            else "marginal"
-            if value * (1 + uncertainty) > limit
-            else "pass"
-        )
+        status = "marginal" if value * (1 + uncertainty) > limit else "pass"
     return Check(
         row.check.item(),
         status,

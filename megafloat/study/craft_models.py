@@ -1,6 +1,6 @@
 """From a craft's tables to its model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from megafloat.craft.air import Fan, Gas
 from megafloat.craft.air_lifted import AirLiftedVessel, Cushion, wave_integral
 from megafloat.craft.fast_ship import AirSupply, FastShip, PlaningHulls, Plenum
 from megafloat.craft.memory import Memory, fit_memory
-from megafloat.craft.split_cushion import Chambers, Hulls, SplitCushionShip, Vents
+from megafloat.craft.split_cushion import Chambers, Hulls, SplitCushionShip, Vents, rise_of
 from megafloat.craft.stern_bag import SternBag
 from megafloat.craft.strips import SideHulls
 from megafloat.errors import InputError
@@ -131,9 +131,8 @@ def _undisturbed_force(t: TwinHullsTable, water: Water, omega: Floats, heading: 
     strips = np.array(
         [(edges[i : i + 2], (y - t.breadth / 2, y + t.breadth / 2)) for y in (-t.offset, t.offset) for i in range(200)]
     )
-    x, y = strips.mean(axis=2).T
     loads = wave_integral(strips, np.outer([np.cos(heading), np.sin(heading)], k))
-    return water.specific_weight * np.exp(-k * t.draft) * (np.array([np.ones(len(x)), y, -x]) @ loads)
+    return water.specific_weight * np.exp(-k * t.draft) * (rise_of(strips.mean(axis=2)).T @ loads)
 
 
 def _from_panels(
@@ -181,27 +180,21 @@ def air_lifted_vessel(tables: AirLiftedTables) -> tuple[AirLiftedVessel, list[st
         tuple((p.x, p.y) for p in c.patches), c.pressure, c.volume, c.fan_slope, c.leak_area, opening, c.discharge
     )
     hulls = SideHulls(np.array(tables.hulls.sections), np.outer([1, -1], tables.hulls.offsets).ravel(), water)
-    carried, moment = water.density * hulls.displacement()[:2] + 2 * c.pressure / water.gravity * cushion.swept[
-        [0, 2]
-    ] * [1, -1]
+    on_air = 2 * c.pressure / water.gravity * cushion.swept[[0, 2]] * [1, -1]
+    carried, moment = water.density * hulls.displacement()[:2] + on_air
     vessel = AirLiftedVessel(
         hulls, cushion, gas, tables.speed, m.mass or carried, m.radii, m.centre_height, c.interaction
     )
-    doubts = {
-        f"The mass is {vessel.mass / carried:.0%} of what the hulls and the cushions carry at rest. Check it.": abs(
-            vessel.mass / carried - 1
-        )
-        > 0.1,
-        f"The lift acts at x = {moment / carried:.3g} m, but the origin must be under the centre of mass. Move the geometry.": abs(
-            moment / carried
-        )
-        > 0.02 * np.ptp(hulls.sections[:, 0]),
-        "The cushion's pressure pushes the water below the keels, so its air would escape. Lower it.": c.pressure
-        / water.specific_weight
-        > hulls.sections[:, 2].max(),
-        "The side hulls give no stiffness in roll or pitch: the craft is unstable. Lower its mass.": np.linalg.eigvalsh(
-            vessel.stiffness
-        ).min()
-        <= 0,
-    }
-    return vessel, [text for text, applies in doubts.items() if applies]
+    return vessel, list(_balance_warnings(vessel, carried, moment / carried))
+
+
+def _balance_warnings(vessel: AirLiftedVessel, carried: float, lift_at: float) -> Iterator[str]:
+    sections = vessel.hulls.sections
+    if abs(vessel.mass / carried - 1) > 0.1:
+        yield f"The mass is {vessel.mass / carried:.0%} of what the hulls and the cushions carry at rest. Check it."
+    if abs(lift_at) > 0.02 * np.ptp(sections[:, 0]):
+        yield f"The lift acts at x = {lift_at:.3g} m, but the origin must be under the centre of mass. Move the geometry."
+    if vessel.cushion.pressure / vessel.hulls.water.specific_weight > sections[:, 2].max():
+        yield "The cushion's pressure pushes the water below the keels, so its air would escape. Lower it."
+    if np.linalg.eigvalsh(vessel.stiffness).min() <= 0:
+        yield "The side hulls give no stiffness in roll or pitch: the craft is unstable. Lower its mass."

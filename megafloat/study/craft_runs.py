@@ -14,7 +14,7 @@ from megafloat.craft.patch import AT_CRITICAL
 from megafloat.craft.simulation import Model
 from megafloat.craft.split_cushion import SplitCushionShip
 from megafloat.design.cautions import sea_warnings
-from megafloat.design.storms import sea_table, variance_weights
+from megafloat.design.storms import sea_table, unit_in_a_sea, variance_weights
 from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
 from megafloat.hydro.response import Wanted
@@ -164,6 +164,6 @@ def _transfer_functions(vessel: AirLiftedVessel, tables: AirLiftedTables) -> tup
         results = results.merge(sea_table(states, omega))
         for name in ("RAO", "cushion_pressure", "bow_acceleration"):
             variance = np.tensordot(variance_weights(states, omega), np.abs(results[name].values) ** 2, axes=1)
-            units = " or ".join(unit.removesuffix("/m") for unit in results[name].units.split(" or "))
+            units = unit_in_a_sea(results[name])
             results[f"rms_{name}"] = ("storm", *results[name].dims[1:]), np.sqrt(variance), {"units": units}
     return results, stop

@@ -16,6 +16,7 @@ from megafloat.design.compass import Compass
 from megafloat.design.responses import check_stress_options
 from megafloat.errors import InputError
 from megafloat.hydro.floater import Floater
+from megafloat.hydro.response import Wanted
 from megafloat.mesh.hull import Hull
 from megafloat.study.basis import basis_of
 from megafloat.study.case import FloaterCase
@@ -46,6 +47,7 @@ class Prepared:
     basis: Basis
     samples: Samples
     particulars: xr.Dataset
+    wanted: Wanted
     result_bytes: int
 
 
@@ -53,11 +55,11 @@ def prepare(case: FloaterCase, memory: int | None, hulls: list[Hull] | None = No
     floater, basis = build_floater(case, hulls or build_hulls(case), memory), basis_of(case.tables)
     known = particulars(floater, case.tables.output.panel_pressures)
     samples = first_samples(case, floater, basis, known.attrs["mirror_planes"])
-    wanted_of(case, floater)
+    wanted = wanted_of(case, floater)
     with placed(case):
         check_stress_options(known, basis)
         check_headings(Compass(np.array(samples.headings), known.attrs["mirror_planes"], np.zeros(3)), basis)
-    return Prepared(case, floater, basis, samples, known, _room_for_results(case, floater, samples, memory))
+    return Prepared(case, floater, basis, samples, known, wanted, _room_for_results(case, floater, samples, memory))
 
 
 def _room_for_results(
@@ -91,7 +93,7 @@ def solve_cases(
     stores = [
         Store(folder, key, precision, options.overwrite) for folder, key in zip(folders, keys, strict=True) if folder
     ]
-    variants = tuple((job.floater, wanted_of(job.case, job.floater)) for job in jobs)
+    variants = tuple((job.floater, job.wanted) for job in jobs)
     reserved = sum(job.result_bytes for job in jobs)
     problem = Problem(
         variants, first.samples.frequencies, first.case.tables.solver, options.backend, options.memory, reserved

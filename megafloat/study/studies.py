@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -103,7 +103,7 @@ def _side_by_side(case: SweptCase, parts: Sequence[xr.Dataset]) -> xr.Dataset:
         {
             "value": label,
             "folder": variant_folder(label),
-            "verdict": asdict(found) | {"sentence": found.sentence()} if (found := verdict(part)) else None,
+            "verdict": found.as_dict() if (found := verdict(part)) else None,
         }
         for label, part in zip(case.cases, parts, strict=True)
     ]

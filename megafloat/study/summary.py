@@ -1,7 +1,6 @@
 """The contents of summary.json."""
 
 import json
-from dataclasses import asdict
 from itertools import product
 from typing import Any
 
@@ -29,7 +28,7 @@ def summarise(results: xr.Dataset) -> dict[str, Any]:
     return common | {
         "panels": int(results.attrs["panels"]),
         **{key: float(results.attrs[key]) for key in ("volume", "wetted_area", "mass")},
-        "verdict": asdict(found) | {"sentence": found.sentence()} if found else None,
+        "verdict": found.as_dict() if found else None,
         "storms": _storms(results) if "storm" in results.dims else [],
         "wet_frequencies": results.wet_frequency.values.tolist() if "wet_frequency" in results else [],
     }

@@ -281,25 +281,19 @@ class FastShipTables(TimeDomainTables):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        half, stations = self.cushion.length / 2, self.hulls.stations
-        problems = {
-            "sea.heading: this model is for head seas; leave it out": self.sea and abs(self.sea.heading) != 180,
-            "duct: give one for both the cushion and the bag, or for neither": bool(self.cushion.duct)
-            != bool(self.bag.duct),
-            f"hulls.stations: they must reach both ends of the cushion, x = ±{half:g}": max(
-                stations[0][0], -stations[-1][0]
-            )
-            > -half,
-            "bag.hinge: the bag must lie between the stern and the bow seal; move it": not -half
-            <= self.bag.hinge - self.bag.web_length
-            < self.bag.hinge
-            < half - self.cushion.seal_length,
-            "bag.lower_length: it must be longer than web_length": self.bag.lower_length <= self.bag.web_length,
-            "mass.inertia: it is about the origin, so it must exceed mass × centre²": self.mass.inertia
-            <= self.mass.mass * self.mass.centre**2,
-        }
-        if found := [message for message, wrong in problems.items() if wrong]:
-            raise ValueError(found[0])
+        half, stations, bag = self.cushion.length / 2, self.hulls.stations, self.bag
+        if self.sea and abs(self.sea.heading) != 180:
+            raise ValueError("sea.heading: this model is for head seas; leave it out")
+        if bool(self.cushion.duct) != bool(bag.duct):
+            raise ValueError("duct: give one for both the cushion and the bag, or for neither")
+        if max(stations[0][0], -stations[-1][0]) > -half:
+            raise ValueError(f"hulls.stations: they must reach both ends of the cushion, x = ±{half:g}")
+        if not -half <= bag.hinge - bag.web_length < bag.hinge < half - self.cushion.seal_length:
+            raise ValueError("bag.hinge: the bag must lie between the stern and the bow seal; move it")
+        if bag.lower_length <= bag.web_length:
+            raise ValueError("bag.lower_length: it must be longer than web_length")
+        if self.mass.inertia <= self.mass.mass * self.mass.centre**2:
+            raise ValueError("mass.inertia: it is about the origin, so it must exceed mass × centre²")
         return self
 
 
