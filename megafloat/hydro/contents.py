@@ -45,7 +45,7 @@ def digest(*values: Any) -> str:
 
 def _as_bytes(value: Any) -> Iterator[bytes]:
     if isinstance(value, Hull):  # its notes are only text
-        for part in (value.panels, value.surface, value.lid, value.standing, value.sketch):
+        for part in value.shape:
             yield from _as_bytes(part)
     elif is_dataclass(value):
         for field in fields(value):

@@ -58,6 +58,11 @@ class Hull:
     """The same shape in fewer panels, where that can be had, for estimates."""
 
     @property
+    def shape(self) -> tuple[object, ...]:
+        """All of it that a panel solve depends on."""
+        return self.panels, self.surface, self.lid, self.standing, self.sketch
+
+    @property
     def _axis(self) -> int:
         """One along which the divergence theorem needs no closing surface."""
         return 0 if self.standing else 2

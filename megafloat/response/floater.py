@@ -70,6 +70,14 @@ class Floater:
     def sections(self) -> SectionModel | None:
         return self.loaded.body.sections if self.loaded else None
 
+    @property
+    def strip_weights(self) -> sparse.csr_array | None:
+        """(loads, panels): the loads on the strips for one pascal on each panel."""
+        if not (self.loaded and self.sections):
+            return None
+        own_panels = sparse.eye_array(len(self.hull.panels), format="csr")[self.loaded.panels]
+        return sparse.csr_array(self.sections.water_pressure @ own_panels)
+
     @cached_property
     def _stations(self) -> Stations:
         assert self.sections

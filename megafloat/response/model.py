@@ -49,7 +49,7 @@ class FloaterModel:
         floater, requests, hull = self.floater, self.requests, self.floater.hull
         points = requests.points
         outputs = Outputs(
-            strip_loads=self._strip_loads(),
+            strip_loads=floater.strip_weights,
             cushion_panels=self.cushion_panels,
             side_panels=self.side_gauges.panels if self.side_gauges else np.empty(0, int),
             open_water=points.plan[points.in_open] if points else np.empty((0, 2)),
@@ -68,13 +68,6 @@ class FloaterModel:
             cover=floater.cover,
             outputs=outputs,
         )
-
-    def _strip_loads(self) -> sparse.csr_array | None:
-        member, sections = self.floater.loaded, self.floater.sections
-        if not (member and sections):
-            return None
-        own_panels = sparse.eye_array(len(self.floater.hull.panels), format="csr")[member.panels]
-        return sparse.csr_array(sections.water_pressure @ own_panels)
 
     def _air_stiffness(self) -> Floats:
         return self.floater.cover**2 @ (self.floater.sealed / self.floater.air_compliance)
