@@ -52,7 +52,8 @@ class HullField:
 def on_hull(potentials: Potentials) -> tuple[HullField, HullField]:
     """ψ and its normal derivative. That is b on the wetted hull, and b − (ω²/g′) ψ = −ζ under a cushion.
 
-    On a thin wall ψ is the jump across it, and the normal derivatives of the two sides cancel.
+    On a thin wall ψ is the jump across it, and the normal derivatives of the two sides cancel. On a damping lid
+    the unknown is u = iεψ. It sends out the waves of a source −νu, as a panel with ψ = u and ∂ψ/∂n = −2νu does.
     """
     solver = potentials.solver
     derivatives = []
@@ -62,6 +63,8 @@ def on_hull(potentials: Potentials) -> tuple[HullField, HullField]:
         if len(solver.thin):
             derivative[solver.thin] = 0
         derivative[solver.cushions] -= complex(potentials.kernel.cushion) * psi[solver.cushions]
+        if len(solver.damped):
+            derivative[solver.damped] = -2 * float(potentials.kernel.lid) * psi[solver.damped]
         derivatives.append(derivative)
     layout = solver.backend, solver.sector, potentials.width, potentials.columns
     return HullField(*layout, potentials.psi), HullField(*layout, derivatives)
@@ -76,7 +79,8 @@ def scattered(potentials: Potentials, plan: Floats) -> Complexes:
     image = (np.sign(points) @ sector.flips.T).argmax(axis=1)
     folded, which = np.unique(np.round(points * sector.flips[image], 9), axis=0, return_inverse=True)
     geometry = backend.upload(sector.with_points(folded))
-    entries = Entries(backend, backend.influence(geometry, potentials.kernel), np.empty(0), sector.classes)
+    influence = backend.influence(geometry, potentials.kernel)
+    entries = Entries(backend, influence, np.empty(0), sector.classes, potentials.kernel)
     sources = [b.copy() for b in potentials.sources]
     for b in sources:
         b[solver.thin] = 0

@@ -1,6 +1,7 @@
 """The hull's lowest irregular frequency, from which on the equation needs a lid.
 
 It is the lowest resonance of the water that the hull displaces, with φ = 0 on the hull and ∂φ/∂z = νφ on top.
+Each body has its own, whatever lies beside it.
 """
 
 import numpy as np
@@ -29,7 +30,11 @@ def earliest_lid(problem: PanelProblem) -> float:
         return np.inf
     if problem.settings.lid is True or problem.touching:
         return 0.0
-    return LID_FROM * np.sqrt(problem.water.gravity * bounding_box_resonance(problem.hull))
+    return LID_FROM * np.sqrt(problem.water.gravity * min(map(bounding_box_resonance, _with_lids(problem.hull))))
+
+
+def _with_lids(hull: Hull) -> list[Hull]:
+    return [body for body in hull.distinct_bodies if len(body.lid)]
 
 
 def lid_frequency(problem: PanelProblem, highest: float, resources: Resources) -> float:
@@ -37,7 +42,10 @@ def lid_frequency(problem: PanelProblem, highest: float, resources: Resources) -
     earliest = earliest_lid(problem)
     if not 0 < earliest <= highest:
         return earliest
-    nu = lowest_resonance(problem.hull, resources.backend, resources.memory)
+    nu = np.inf
+    for body in sorted(_with_lids(problem.hull), key=bounding_box_resonance):
+        if bounding_box_resonance(body) < nu:
+            nu = min(nu, lowest_resonance(body, resources.backend, resources.memory))
     omega = LID_FROM * np.sqrt(problem.water.gravity * nu)
     return float(f"{omega:.3g}") * (1 - 1e-9)  # rounded, so that every machine draws the line at the same place
 

@@ -96,6 +96,7 @@ class PotentialSolver:
         self.area = self.send(sector.classes * sector.panels.area[:, None])
         self.thin = self.backend.xp.asarray(np.flatnonzero(sector.surface == Surface.THIN))
         self.cushions = self.backend.xp.asarray(np.flatnonzero(sector.surface == Surface.CUSHION))
+        self.damped = self.backend.xp.asarray(np.flatnonzero(sector.surface >= Surface.DAMPED))
         strips = problem.outputs.strip_loads
         weights = [] if strips is None else _weights_by_class(strips, sector)
         self.strip_weights = [self.backend.sparse_matrix(own) for own in weights]

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from megafloat.arrays import Array, Integers
-from megafloat.backends.base import Backend, Influence
+from megafloat.backends.base import Backend, Influence, Kernel
 from megafloat.linalg.stacks import shared_panels
 
 _CHECKED_ROWS = 64
@@ -34,6 +34,7 @@ class Entries:
     influence: Influence
     diagonal: Array
     classes: int
+    kernel: Kernel
 
     def __len__(self) -> int:
         return len(self.diagonal)

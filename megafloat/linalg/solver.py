@@ -8,11 +8,10 @@ import numpy as np
 from megafloat.arrays import Array
 from megafloat.backends.base import Kernel
 from megafloat.errors import SolverError
+from megafloat.linalg.equation import Equation
 from megafloat.linalg.gmres import Limits, block_gmres, column_norms
 from megafloat.linalg.operator import Entries, Operator
 from megafloat.linalg.plan import Job, Plan, direct_plan
-from megafloat.linalg.thin_walls import ROW_SCALE, ThinWallInfluence, side_points
-from megafloat.mesh.hull import Surface
 
 ROUNDING_ALLOWANCE = 5
 """On a hull many waves across, single precision can hold the residual at 2e-5 or more. GMRES then stalls, and its
@@ -36,21 +35,10 @@ class Solver:
         self.plan, self.job, self.backend = plan, job, job.backend
         self.solves_at_once = 1
         """So many share the job's memory, and the LU takes over only if it fits in one's part."""
-        sector, points = plan.sector, side_points(plan.sector).reshape(-1, 3)
-        self._geometry, self._has_thin_walls = self.backend.upload(sector.with_points(points)), len(points) > 0
-        # A point in the free surface has the water all round it, since its image counts too.
-        diagonal = np.select(
-            [sector.surface == Surface.LID, sector.surface == Surface.THIN, sector.panels.centroid[:, 2] == 0],
-            [-1, ROW_SCALE, 1],
-            0.5,
-        )
-        self._diagonal = self.backend.xp.asarray(diagonal.astype(self.backend.dtype))
+        self._equation = Equation(job.backend, plan.sector)
 
     def entries(self, kernel: Kernel) -> Entries:
-        influence = self.backend.influence(self._geometry, kernel)
-        if self._has_thin_walls:
-            influence = ThinWallInfluence.of(self.backend, self.plan.sector, influence)
-        return Entries(self.backend, influence, self._diagonal, self.plan.sector.classes)
+        return self._equation.entries(kernel)
 
     def solve(self, kernel: Kernel, sources: Sequence[Array], incident: Sequence[Array]) -> Solution:
         """For each symmetry class, the solutions for the columns of S·sources and then for those of ``incident``.

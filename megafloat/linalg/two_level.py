@@ -42,8 +42,9 @@ def aggregate(sector: Sector) -> Aggregates:
     size = int(np.clip(2 ** np.ceil(np.log2(n / min(_COARSE, n / 12))), GRAIN, LEAF))
     axis = np.abs(panels.normal).argmax(axis=1)
     facing = 2 * axis + (panels.normal[np.arange(n), axis] > 0)
+    surface = np.minimum(sector.surface, Surface.DAMPED)
     first, label = np.unique(
-        (np.arange(n) // size * len(Surface) + sector.surface) * 6 + facing, return_index=True, return_inverse=True
+        (np.arange(n) // size * len(Surface) + surface) * 6 + facing, return_index=True, return_inverse=True
     )[1:]
     leaf = first // LEAF
     slot = np.arange(len(first)) - np.searchsorted(leaf, leaf)

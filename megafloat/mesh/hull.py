@@ -1,7 +1,7 @@
 """A wetted hull with its air chambers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -9,9 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from megafloat.arrays import Floats, Integers, Mask
+from megafloat.mesh.lattice import Lattice, find_lattice, is_translation
 from megafloat.mesh.panels import Panels, join
 
 MAX_PANELS = 1_000_000
+_DAMPING_UNIT = 1e-12
 
 
 class Surface(IntEnum):
@@ -20,6 +22,13 @@ class Surface(IntEnum):
     LID = 2
     THIN = 3
     """Steel of no thickness, with water on both sides."""
+    DAMPED = 4
+    """Open water under a damping lid. Its code is this plus its ε in small units, so only equal lids look alike."""
+
+
+def damping_of(surface: Integers) -> Floats:
+    """ε on a damping lid, and zero elsewhere."""
+    return np.maximum(surface - Surface.DAMPED, 0) * _DAMPING_UNIT
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +65,32 @@ class Hull:
     """What had to be repaired."""
     sketch: "Hull | None" = None
     """The same shape in fewer panels, where that can be had, for estimates."""
+    damping_lid: Panels = field(default_factory=lambda: join([]))
+    damping: Floats = field(default_factory=lambda: np.empty(0))
+    """Panels on the open water where ∂φ/∂z = ν(1 + iε)φ (Chen, 2004), and ε on each."""
+    parts: "tuple[Hull, ...]" = ()
+    """Where it is several bodies, one of each shape, without its chambers."""
+    lattice: Lattice | None = None
+    """On which equal bodies stand."""
 
     @property
     def shape(self) -> tuple[object, ...]:
         """All of it that a panel solve depends on."""
-        return self.panels, self.surface, self.lid, self.standing, self.sketch
+        return (
+            self.panels,
+            self.surface,
+            self.lid,
+            self.standing,
+            self.sketch,
+            self.damping_lid,
+            self.damping,
+            *self.parts,
+        )
+
+    @property
+    def distinct_bodies(self) -> "tuple[Hull, ...]":
+        """One of each shape, with no damping lid."""
+        return self.parts or (replace(self, damping_lid=join([]), damping=np.empty(0)),)
 
     @property
     def _axis(self) -> int:
@@ -98,10 +128,13 @@ class Hull:
         return np.reshape([chamber.roof.bounds[:, :2].T for chamber in self.chambers], (-1, 2, 2))
 
     def boundary(self, with_lid: bool) -> tuple[Panels, Integers]:
-        """The panels of the integral equation and their surfaces: the hull's own first, then the lid's."""
-        if not with_lid:
+        """The panels of the integral equation and their surfaces: the hull's own first, then the lids'."""
+        if not (with_lid or len(self.damping_lid)):
             return self.panels, self.surface
-        return join([self.panels, self.lid]), np.concatenate([self.surface, np.full(len(self.lid), Surface.LID)])
+        lid = self.lid if with_lid else join([])
+        damped = Surface.DAMPED + np.round(self.damping / _DAMPING_UNIT).astype(np.int64)
+        surface = np.concatenate([self.surface, damped, np.full(len(lid), Surface.LID)])
+        return join([self.panels, self.damping_lid, lid]), surface
 
 
 def bare_hull(panels: Panels, lid: Panels) -> Hull:
@@ -119,9 +152,26 @@ def with_thin_walls(hull: Hull, walls: Panels) -> Hull:
     )
 
 
+def _families(hulls: Sequence[Hull]) -> list[list[Hull]]:
+    """Those that are translations of one another."""
+    families: list[list[Hull]] = []
+    for hull in hulls:
+        for family in families:
+            if is_translation(family[0].panels, hull.panels) and np.array_equal(family[0].surface, hull.surface):
+                family.append(hull)
+                break
+        else:
+            families.append([hull])
+    return families
+
+
 def join_hulls(hulls: Sequence[Hull]) -> Hull:
+    """A damping lid is laid afterwards."""
     if len(hulls) == 1:
         return hulls[0]
+    families = _families(hulls)
+    families.sort(key=lambda family: -len(family) * len(family[0].panels))
+    lattices = (find_lattice([hull.panels for hull in family]) for family in families)
     return Hull(
         join(hull.panels for hull in hulls),
         np.concatenate([hull.surface for hull in hulls]),
@@ -130,4 +180,6 @@ def join_hulls(hulls: Sequence[Hull]) -> Hull:
         sparse.csr_array(sparse.block_diag([hull.cover for hull in hulls])),
         any(hull.standing for hull in hulls),
         tuple(note for hull in hulls for note in hull.notes),
+        parts=tuple(replace(hull, chambers=(), cover=sparse.csr_array((len(hull.panels), 0))) for hull, *_ in families),
+        lattice=next(filter(None, lattices), None),
     )

@@ -57,13 +57,14 @@ class Sector:
     def with_points(self, points: Floats) -> "Sector":
         """For the kernels: followed by a speck of a panel at each point, whose row then gives the field there.
 
-        As sources, thin walls are steel.
+        As sources, thin walls are steel, and a damping lid is a lid.
         """
+        kinds = [self.surface == Surface.THIN, self.surface >= Surface.DAMPED]
         speck = 1e-5 * np.ptp(self.panels.bounds) * np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])
         return replace(
             self,
             panels=join([self.panels, Panels(points[:, None] + speck)]) if len(points) else self.panels,
-            surface=np.pad(np.where(self.surface == Surface.THIN, Surface.STEEL, self.surface), (0, len(points))),
+            surface=np.pad(np.select(kinds, [Surface.STEEL, Surface.LID], self.surface), (0, len(points))),
             images=np.pad(self.images, ((0, 0), (0, len(points)))),
         )
 
