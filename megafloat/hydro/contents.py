@@ -104,6 +104,7 @@ def _kept(outputs: Outputs) -> dict[str, str]:
         "cushion_elevations": len(outputs.cushion_panels) and "kept",
         "side_heads": len(outputs.side_panels) and digest(outputs.side_panels),
         "open_elevations": len(outputs.open_water) and digest(outputs.open_water),
+        "control_potentials": len(outputs.control_points) and digest(outputs.control_points),
         "far_field": outputs.far_field and "kept",
         "panel_pressures": outputs.panel_pressures and "kept",
         "panel_forces": outputs.panel_forces and "kept",

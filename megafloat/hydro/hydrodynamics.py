@@ -13,6 +13,7 @@ LINEAR_OUTPUTS = (
     "cushion_elevations",
     "side_heads",
     "open_elevations",
+    "control_potentials",
     "far_field",
     "panel_pressures",
 )
@@ -48,6 +49,8 @@ class Hydrodynamics:
     """The pressure on the side panels, in metres of water."""
     open_elevations: Complexes | None = None
     """Without the incident wave."""
+    control_potentials: Complexes | None = None
+    """ψ without the incident wave."""
     far_field: Complexes | None = None
     """The amplitude A(θ) of `far_field.py`, at equal steps round the circle."""
     panel_pressures: Complexes | None = None
@@ -69,3 +72,12 @@ class Hydrodynamics:
             first_wave = values.shape[1] - len(self.headings)
             arrays[name] = values.take(np.concatenate([np.arange(first_wave), first_wave + waves]), axis=1)
         return replace(self.with_arrays(arrays), headings=tuple(headings))
+
+    def with_waves_of(self, other: "Hydrodynamics") -> "Hydrodynamics":
+        """Followed by the headings that only ``other`` has."""
+        new = other.at_headings([heading for heading in other.headings if heading not in self.headings])
+        arrays = self.arrays()
+        for name, values in new.arrays().items():
+            arrays[name] = np.hstack([arrays[name], values[:, values.shape[1] - len(new.headings) :]])
+        log = replace(self.log, residual=max(self.log.residual, other.log.residual))
+        return Hydrodynamics(self.omega, self.headings + new.headings, log, **arrays)

@@ -41,6 +41,8 @@ class Outputs:
     """Those at the waterline whose pressure is needed."""
     open_water: Floats = field(default_factory=lambda: np.empty((0, 2)))
     """Points in plan whose elevation is needed."""
+    control_points: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """Points in the water whose potential is needed."""
     far_field: bool = False
     panel_pressures: bool = False
     panel_forces: bool = False

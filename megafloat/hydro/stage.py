@@ -111,6 +111,8 @@ def _in_waves(potentials: Potentials, omega: float) -> dict[str, Complexes]:
         fields["side_heads"] = omega**2 / water.gravity * potential.at(outputs.side_panels)
     if len(outputs.open_water):
         fields["open_elevations"] = omega**2 / water.gravity * scattered(potentials, outputs.open_water)
+    if len(outputs.control_points):
+        fields["control_potentials"] = scattered(potentials, outputs.control_points)
     if outputs.far_field:
         fields["far_field"] = far_field(potential, derivative, water, omega)
     if outputs.panel_pressures:

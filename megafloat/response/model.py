@@ -8,6 +8,7 @@ from scipy import sparse
 
 from megafloat.arrays import Floats, Integers
 from megafloat.hydro.problem import Outputs, PanelDamping, PanelProblem, SolverSettings
+from megafloat.response.control import ControlVolume, control_volumes
 from megafloat.response.floater import Floater
 from megafloat.response.outline import SideGauges, side_gauges
 from megafloat.response.wave_field import FieldPoints
@@ -18,6 +19,8 @@ class Requests:
     """The results that are only computed on request."""
 
     drift: bool = False
+    second_order: str | None = None
+    """Either "mean" or "qtf". Both need ``drift``."""
     panel_pressures: bool = False
     stresses: bool = False
     coupling_matrices: bool = False
@@ -36,6 +39,8 @@ class FloaterModel:
     def cushion_panels(self) -> Integers:
         """Those whose elevation some gauge or field point needs, in rising order."""
         needed = [gauges.panels for gauges in self.floater.gauges.values()]
+        if self.requests.second_order:
+            needed.append(np.flatnonzero(self.floater.hull.is_cushion))
         if self.requests.points:
             needed.append(self.requests.points.from_cushions.indices)
         return np.unique(np.concatenate([np.empty(0, int), *needed]))
@@ -43,6 +48,19 @@ class FloaterModel:
     @cached_property
     def side_gauges(self) -> SideGauges | None:
         return side_gauges(self.floater)
+
+    @cached_property
+    def control_volumes(self) -> list[ControlVolume]:
+        """One for each body, if the second order is asked for. Raises `InputError` where they do not fit."""
+        return control_volumes(self.floater) if self.requests.second_order else []
+
+    @cached_property
+    def control_points(self) -> Floats:
+        return np.vstack([np.empty((0, 3)), *(group for each in self.control_volumes for group in each.node_groups)])
+
+    @property
+    def has_qtf(self) -> bool:
+        return self.requests.second_order == "qtf"
 
     @cached_property
     def problem(self) -> PanelProblem:
@@ -53,8 +71,9 @@ class FloaterModel:
             cushion_panels=self.cushion_panels,
             side_panels=self.side_gauges.panels if self.side_gauges else np.empty(0, int),
             open_water=points.plan[points.in_open] if points else np.empty((0, 2)),
+            control_points=self.control_points,
             far_field=requests.drift,
-            panel_pressures=requests.panel_pressures,
+            panel_pressures=requests.panel_pressures or self.has_qtf,
             panel_forces=requests.coupling_matrices,
         )
         return PanelProblem(

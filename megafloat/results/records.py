@@ -1,6 +1,7 @@
 """The results of one frequency: what a record holds, and how records of different headings join."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,12 +10,21 @@ from megafloat.hydro.hydrodynamics import Hydrodynamics
 from megafloat.response.limits import LimitResponse
 from megafloat.response.model import FloaterModel
 from megafloat.response.motions import WaveResponse
+from megafloat.response.qtf import radiation_of
+from megafloat.response.quadratic import Waves
+from megafloat.response.second_order import has_pairs, quadratic_forces, summed, waves_of
 from megafloat.results.variables import VARIABLES
 
 Record: TypeAlias = dict[str, np.ndarray]
 """By the variables' names, and with its "headings" in degrees."""
 
-_BY_HEADING = {"headings", *(name for name, variable in VARIABLES.items() if "wave_direction" in variable.dims)}
+FAR_FIELD, CONTROL_PAIRS, RADIATION = "_far_field", "_control_pairs", "_radiation"
+"""What a record keeps for the second-order forces, besides the variables."""
+WAVE_FIELDS = {each.name: f"_wave_{each.name}" for each in fields(Waves)}
+"""Likewise: the keys of the fields of `Waves`, which have the headings first here."""
+
+_BY_HEADING = {"headings", FAR_FIELD, *WAVE_FIELDS.values()}
+_BY_HEADING |= {name for name, variable in VARIABLES.items() if "wave_direction" in variable.dims}
 
 
 def joined(old: Record, new: Record) -> Record:
@@ -29,7 +39,10 @@ def at_headings(record: Record, headings: Sequence[float]) -> Record:
     if known == list(headings):
         return record
     rows = [known.index(heading) for heading in headings]
-    return record | {name: record[name][rows] for name in _BY_HEADING & record.keys()}
+    chosen = {name: record[name][rows] for name in _BY_HEADING & record.keys()}
+    if CONTROL_PAIRS in record:
+        chosen[CONTROL_PAIRS] = record[CONTROL_PAIRS][:, rows][:, :, rows]
+    return record | chosen
 
 
 def record_of(model: FloaterModel, solved: Hydrodynamics) -> Record:
@@ -41,4 +54,22 @@ def record_of(model: FloaterModel, solved: Hydrodynamics) -> Record:
         formula = variable.in_waves if in_waves else variable.at_limits
         if formula and variable.when(model):
             record[name] = np.asarray(formula(response), variable.dtype)
-    return record
+    return record | _for_the_second_order(response) if in_waves else record
+
+
+def needs_all_headings(model: FloaterModel) -> bool:
+    """Whether its records cannot be `joined`. The fields that a pair of headings needs are too large to keep."""
+    return bool(model.requests.second_order) and has_pairs(model)
+
+
+def _for_the_second_order(response: WaveResponse) -> Record:
+    model, kept = response.model, {}
+    if needs_all_headings(model):
+        kept[CONTROL_PAIRS] = quadratic_forces(model, waves_of(response.afloat), pairs=True).astype(np.complex64)
+    elif has_pairs(model):
+        kept[FAR_FIELD] = summed(response.afloat, response.hydrodynamics.far_field).T.astype(np.complex64)
+    if model.has_qtf:
+        waves = waves_of(response.afloat)
+        kept |= {key: getattr(waves, name).T for name, key in WAVE_FIELDS.items()}
+        kept[RADIATION] = radiation_of(response)
+    return kept

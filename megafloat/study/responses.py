@@ -8,7 +8,7 @@ from megafloat.errors import SolverError
 from megafloat.execution.solves import PanelSolves
 from megafloat.hydro.hydrodynamics import Hydrodynamics
 from megafloat.response.model import FloaterModel
-from megafloat.results.records import Record, at_headings, joined, record_of
+from megafloat.results.records import Record, at_headings, joined, needs_all_headings, record_of
 
 
 class Responses:
@@ -17,20 +17,29 @@ class Responses:
         self._models = models
         self._solves = solves
         self._records: list[dict[float, Record]] = [{} for _ in models]
+        self._wanted: dict[float, list[float]] = {}
+        self._pieces: dict[tuple[int, float], Hydrodynamics] = {}
 
     def at(self, frequencies: Sequence[float], headings: Sequence[float], number: int = 0) -> dict[float, Record]:
-        records, wanted = self._records[number], {}
+        records, self._wanted = self._records[number], {}
         for omega in frequencies:
             known = records[omega]["headings"].tolist() if omega in records else []
             if missing := [heading for heading in headings if heading not in known]:
-                wanted[omega] = missing
-        self._solves.provide(number, wanted, self._respond)
+                self._wanted[omega] = known + missing if needs_all_headings(self._models[number]) else missing
+        self._solves.provide(number, self._wanted, self._respond)
+        self._pieces.clear()
         return {omega: at_headings(records[omega], headings) for omega in frequencies}
 
     def _respond(self, number: int, solved: Hydrodynamics) -> None:
-        records, omega = self._records[number], solved.omega
+        model, records, omega = self._models[number], self._records[number], solved.omega
+        if at_once := needs_all_headings(model):
+            if earlier := self._pieces.pop((number, omega), None):
+                solved = earlier.with_waves_of(solved)
+            if not set(self._wanted[omega]) <= set(solved.headings):
+                self._pieces[number, omega] = solved
+                return
         try:
-            record = record_of(self._models[number], solved)
+            record = record_of(model, solved)
         except (SolverError, np.linalg.LinAlgError) as error:
             raise SolverError(f"At {omega:g} rad/s: {error}") from None
-        records[omega] = joined(records[omega], record) if omega in records else record
+        records[omega] = joined(records[omega], record) if omega in records and not at_once else record

@@ -1,6 +1,6 @@
 """The results that a case may ask for."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, StrictBool, model_validator
@@ -28,6 +28,7 @@ class WaveFieldTable(Table):
 
 class OutputTable(Table):
     drift: StrictBool = True
+    second_order: Literal["mean", "qtf"] | None = None
     wet_modes: StrictBool = False
     panel_pressures: StrictBool = False
     stresses: StrictBool = False
@@ -37,3 +38,9 @@ class OutputTable(Table):
     ] = ()
     wave_probes: Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(max_length=10_000)] = ()
     wave_field: WaveFieldTable | None = None
+
+    @model_validator(mode="after")
+    def _drift_is_on(self) -> Self:
+        if self.second_order and not self.drift:
+            raise ValueError("second_order gives the drift force, and drift = false forbids it. Leave one of them out")
+        return self
