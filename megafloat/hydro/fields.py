@@ -71,11 +71,11 @@ def on_hull(potentials: Potentials) -> tuple[HullField, HullField]:
 
 
 def scattered(potentials: Potentials, plan: Floats) -> Complexes:
-    """ψ − ψ0 = S b − A ψ at points on the open water, (points, problems)."""
+    """ψ − ψ0 = S b − A ψ in the water, (points, problems). ``plan`` is (points, 3), or (points, 2) on the surface."""
     solver = potentials.solver
     backend, sector = solver.backend, solver.sector
     # A point's images need the same rows, with each class's own sign.
-    points = np.pad(plan, ((0, 0), (0, 1))) - sector.origin
+    points = np.pad(plan, ((0, 0), (0, 3 - plan.shape[1]))) - sector.origin
     image = (np.sign(points) @ sector.flips.T).argmax(axis=1)
     folded, which = np.unique(np.round(points * sector.flips[image], 9), axis=0, return_inverse=True)
     geometry = backend.upload(sector.with_points(folded))

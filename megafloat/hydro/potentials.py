@@ -11,6 +11,7 @@ from scipy import sparse
 from megafloat.arrays import Array, Complexes, Floats, Integers
 from megafloat.backends.base import Backend, Kernel
 from megafloat.errors import InputError
+from megafloat.hydro.distinct import distinct_columns
 from megafloat.hydro.problem import PanelProblem
 from megafloat.linalg.plan import Job, Plan, choose_plan
 from megafloat.linalg.solver import Solution, Solver
@@ -69,13 +70,13 @@ def plan_potentials(
 ) -> tuple[Plan, Job]:
     settings, backend = problem.settings, resources.backend
     sector = find_sector(*problem.hull.boundary(with_lid), settings.symmetry)
-    columns = headings + max(len(which) for which, _ in _by_class(problem, sector))
+    columns = headings + max(len(distinct_columns(part).kept) for _, part in _by_class(problem, sector))
     on_host = 0
     if settings.per_panel and not backend.on_device:
         on_host = _PER_PANEL_BYTES * int(problem.hull.is_cushion.sum()) ** 2
     wavenumber = problem.water.wavenumber(typical_omega)
     job = Job(backend, columns, resources.memory - on_host, settings.tolerance, wavenumber)
-    plan = choose_plan(sector, job, settings.operator)
+    plan = choose_plan(sector, job, settings.operator, problem.hull.lattice)
     return replace(plan, memory=plan.memory + on_host), job
 
 
@@ -93,6 +94,7 @@ class PotentialSolver:
             self.count = problem.modes + int(problem.hull.is_cushion.sum())
         self.columns = [which for which, _ in parts]
         self.sources = [self.send(part) for _, part in parts]
+        self.distinct = [distinct_columns(part) for _, part in parts]
         self.area = self.send(sector.classes * sector.panels.area[:, None])
         self.thin = self.backend.xp.asarray(np.flatnonzero(sector.surface == Surface.THIN))
         self.cushions = self.backend.xp.asarray(np.flatnonzero(sector.surface == Surface.CUSHION))
@@ -126,10 +128,26 @@ class PotentialSolver:
         return list((parts * (sizes > _NEGLIGIBLE * sizes.max(axis=0))[:, None]).astype(self.backend.dtype))
 
     def solve(self, kernel: Kernel, incident: list[Array]) -> tuple["Potentials", Solution]:
-        solution = self.solver.solve(kernel, self.sources, incident)
+        solution = self._solve_distinct(kernel, incident)
         waves = self.count + np.arange(incident[0].shape[1])
         columns = [np.concatenate([own, waves]) for own in self.columns]
         return Potentials(self, kernel, self.count + len(waves), columns, solution.blocks, self.sources), solution
+
+    def distinct_sources(self, symmetry_class: int) -> Array:
+        b, own = self.sources[symmetry_class], self.distinct[symmetry_class]
+        return b if own.is_all else b.take(self.backend.xp.asarray(own.kept), axis=1)
+
+    def _solve_distinct(self, kernel: Kernel, incident: list[Array]) -> Solution:
+        xp = self.backend.xp
+        solution = self.solver.solve(kernel, [self.distinct_sources(c) for c in range(len(incident))], incident)
+        if all(own.is_all for own in self.distinct):
+            return solution
+        blocks = []
+        for block, own in zip(solution.blocks, self.distinct, strict=True):
+            waves = np.arange(len(own.kept), block.shape[1])
+            blocks.append(block.take(xp.asarray(np.concatenate([own.copy_of, waves])), axis=1))
+            blocks[-1] *= self.send(np.concatenate([own.factors, np.ones(len(waves))]))
+        return replace(solution, blocks=blocks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,8 +168,9 @@ class Potentials:
         """∫ b ψ dS for each of the solver's distributions, (distributions, problems)."""
         solver = self.solver
         total = np.zeros((solver.count, self.width), complex)
-        for rows, b, columns, psi in zip(solver.columns, solver.sources, self.columns, self.psi, strict=True):
-            total[np.ix_(rows, columns)] += solver.backend.to_host((solver.area * b).T @ psi)
+        for c, (own, psi) in enumerate(zip(solver.distinct, self.psi, strict=True)):
+            found = solver.backend.to_host(solver.backend.product((solver.area * solver.distinct_sources(c)).T, psi))
+            total[np.ix_(solver.columns[c], self.columns[c])] += own.factors[:, None] * found[own.copy_of]
         return total
 
     def combined(self, amplitudes: Complexes) -> "Potentials":

@@ -128,3 +128,15 @@ FAR_PRODUCTS = 3
 """A count: a step gathers from the far slices twice, and spreads to them once."""
 COMPRESSION_SECONDS = 16 * STEP_SECONDS
 """Python and small matrices, for the skeletons and the check."""
+
+# The array operator, all choices.
+ARRAY_STEPS = 5
+"""As the arrays in docs/performance.md take. A border adds as many again."""
+CELL_RANKS = (24, 200)
+"""The least and the most panels that a cell keeps in the preconditioner."""
+REDUCED_LU_STEPS = 2
+"""Between those, it keeps so many that their LU takes as long as so many of the operator's products."""
+CELL_KIND_FLOPS = 60
+"""Times n³, for each kind of cell: its inverse and its two decompositions."""
+LATTICE_WORK_BLOCKS = 6
+"""The arrays of the size of the right-hand sides on the whole lattice, in a product."""

@@ -5,7 +5,7 @@ Its coefficients are in `costs.py`, with their origins and the way to fit them a
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -14,16 +14,21 @@ from megafloat.arrays import Array
 from megafloat.backends.base import Backend
 from megafloat.errors import InputError
 from megafloat.linalg import costs
+from megafloat.linalg.array import ArrayOperator
 from megafloat.linalg.border import Compression
 from megafloat.linalg.border_block import FEWEST_TILE_ROWS, IMAGE_RANK
+from megafloat.linalg.cell_inverse import SAMPLED_BLOCKS, kept_panels
+from megafloat.linalg.cells import Cells, find_cells
 from megafloat.linalg.clusters import LEAF, spatial_order
 from megafloat.linalg.dense import DenseOperator
+from megafloat.linalg.equation import Equation
 from megafloat.linalg.hierarchical import HierarchicalOperator
 from megafloat.linalg.operator import Entries, Operator
 from megafloat.linalg.prism import Prism, find_prism
 from megafloat.linalg.prismatic import CHECKED_ROWS, PrismaticOperator, by_cosines
 from megafloat.linalg.tree import build_tree
 from megafloat.linalg.two_level import Aggregates, aggregate
+from megafloat.mesh.lattice import Lattice
 from megafloat.mesh.sector import Sector
 
 _COMPRESSION = 5  # a compressed operator's error, over the solver's tolerance
@@ -89,13 +94,14 @@ class Job:
         return basis, fixed + basis * vector, seconds
 
 
-def choose_plan(sector: Sector, job: Job, operator: str = "auto") -> Plan:
+def choose_plan(sector: Sector, job: Job, operator: str = "auto", lattice: Lattice | None = None) -> Plan:
     """The fastest plan that fits in memory.
 
-    Besides the values of `solver.operator`, ``operator`` may be "dense, LU" or "dense, GMRES".
+    Besides the values of `solver.operator`, ``operator`` may be "dense, LU" or "dense, GMRES". The
+    ``lattice`` is that of the hull's equal bodies.
     """
     plans = []
-    if operator != "prismatic":
+    if operator not in ("prismatic", "array"):
         ordered = sector.reordered(spatial_order(sector.panels.centroid))
         aggregates = aggregate(ordered)
         if operator in ("auto", "dense", "dense, GMRES"):
@@ -106,6 +112,12 @@ def choose_plan(sector: Sector, job: Job, operator: str = "auto") -> Plan:
             plans.append(_hierarchical_plan(ordered, aggregates, job))
     if operator in ("auto", "prismatic"):
         plans += _prismatic_plans(sector, job)
+    if operator in ("auto", "array") and lattice:
+        plans += _array_plans(sector, lattice, job)
+    if not plans and operator == "array":
+        raise InputError(
+            'solver.operator: "array" needs three or more equal bodies, in rows along x and y at even steps. Use "auto".'
+        )
     if not plans:
         raise InputError('solver.operator: the hull has no run of equal slices along x. Use "auto" or "dense".')
     fitting = [plan for plan in plans if plan.memory <= job.memory]
@@ -180,6 +192,48 @@ def _hierarchical_plan(sector: Sector, aggregates: Aggregates, job: Job) -> Plan
     seconds += multiplied * steps * costs.NODE_PRODUCT_SECONDS + built * costs.NODE_BUILD_SECONDS
     build = partial(HierarchicalOperator, tree=tree, aggregates=aggregates, tolerance=_COMPRESSION * job.tolerance)
     return Plan("hierarchical, GMRES", sector, build, basis, seconds, memory + held)
+
+
+def _array_plans(sector: Sector, lattice: Lattice, job: Job) -> list[Plan]:
+    """One, or none. Where memory is short its preconditioner is smaller."""
+    found = find_cells(sector, lattice)
+    if found is None or len(sector) - found[1].size > _LARGEST_LU:
+        return []
+    ordered, cells = found
+    products = costs.REDUCED_LU_STEPS * job.product_seconds(cells.offsets * len(cells.template) ** 2)
+    unknowns = np.cbrt(products * job.backend.flop_rate / (costs.LU_FLOPS * sector.classes))
+    rank = int(np.clip(unknowns / sum(kind.cells for kind in cells.kinds), *costs.CELL_RANKS))
+    plan = _array_plan(ordered, cells, rank, job)
+    while plan.memory > job.memory and rank > costs.CELL_RANKS[0]:
+        rank //= 2
+        plan = _array_plan(ordered, cells, rank, job)
+    return [plan]
+
+
+def _array_plan(sector: Sector, cells: Cells, rank: int, job: Job) -> Plan:
+    classes, width, border = sector.classes, len(cells.template), len(sector) - cells.size
+    unknowns = sum(kind.cells * kept_panels(kind, cells, rank) for kind in cells.kinds)
+    blocks, reduced = cells.offsets * width**2, classes * unknowns**2
+    bordering = classes * border * (2 * cells.size + border)
+    steps = costs.ARRAY_STEPS * (2 if border else 1)
+
+    flops = costs.LU_FLOPS * (reduced * unknowns + classes * border**3)
+    flops += 2 * costs.PRODUCT_FLOPS * (2 * sum(cells.count) * blocks + SAMPLED_BLOCKS * width**3)
+    flops += costs.CELL_KIND_FLOPS * sum(kind.width**3 for kind in cells.kinds)
+    seconds = (2 * blocks + reduced + bordering) / job.backend.fill_rate + flops / job.backend.flop_rate
+    multiplied = blocks + 2 * reduced + classes * cells.size * width + costs.BORDER_PRODUCTS * bordering
+    seconds += (steps + costs.CHECK_PRODUCTS) * job.product_seconds(multiplied)
+
+    # Each thread holds a matrix while it is factored, or a row of blocks while they are transformed.
+    passing = job.backend.threads * max(unknowns**2, 2 * cells.count[0] * width**2)
+    passing += costs.LATTICE_WORK_BLOCKS * len(cells.middles) * width * job.columns
+    own = 2 * SAMPLED_BLOCKS * width**2 + classes * sum(kind.width**2 for kind in cells.kinds)
+    held = (blocks + 2 * reduced + bordering + classes * border**2 + own + passing) * job.entry_bytes
+    held += job.lu_workspace(max(unknowns, border))
+    basis, memory, krylov_seconds = job.krylov(sector, job.memory - held, steps)
+    filled = cache(lambda: Equation(job.backend, cells.filled()))
+    build = partial(ArrayOperator, cells=cells, filled=filled, rank=rank)
+    return Plan("array, GMRES", sector, build, basis, seconds + krylov_seconds, memory + held)
 
 
 def _prismatic_plans(sector: Sector, job: Job) -> list[Plan]:
