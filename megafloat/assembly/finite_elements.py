@@ -1,5 +1,6 @@
 """From [shell] or [fe] to a structure."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from megafloat.structure.readers.raw import RawModes
 from megafloat.structure.rigid import RigidBody
 from megafloat.structure.shell import shell_structure
 from megafloat.structure.shell_element import Material
+from megafloat.structure.static_shapes import Attachment
 
 _BYTES_PER_ENTRY = 20  # of a sparse factor, while it grows
 _LEAST_FIBRE = 0.9
@@ -36,11 +38,10 @@ _NOT_SHOWN_FREE = Gap(
     "Without its six rigid-body modes, nothing shows that the model was free and whole, and that its displacements are "
     "in the global axes. Ask for those modes too; or, if you know all that, set fe.free = true."
 )
+_JOINED = Gap("The modes of a free model lack the stress round its connectors and hinges.", "connectors")
 
 
-def build_shell(
-    table: ShellTable, box: Box | None, cushions: list[Cushion], hull: Hull, water: Water
-) -> NodalStructure:
+def build_plating(table: ShellTable, box: Box | None, cushions: list[Cushion]) -> Plating:
     plates = []
     if table.depth:
         if not box or box.bevel:
@@ -53,13 +54,24 @@ def build_shell(
         extents = box_plates(box, cushions, table.depth)
         plates = [Plate(extent, table.thickness, bending, table.fibre_distance) for extent in extents]
     plates += [_plate(row, table) for row in table.plates]
-    plating = mesh_plates(plates, table.element_size)
+    return mesh_plates(plates, table.element_size)
+
+
+def build_shell(
+    table: ShellTable,
+    box: Box | None,
+    cushions: list[Cushion],
+    hull: Hull,
+    water: Water,
+    attachments: Sequence[Attachment] = (),
+) -> NodalStructure:
+    plating = build_plating(table, box, cushions)
     check_covers(plating.nodes, hull, "shell.plates", "Extend them, in the hull's coordinates.")
 
     entries = factor_entries(len(plating.nodes), len(plating.quads))
     fits = entries < 2**31 and _BYTES_PER_ENTRY * entries < free_host_memory()
     if 60 * 8 * len(plating.nodes) * table.modes > free_host_memory() or (
-        table.eigen_solver == "shift-invert" and not fits
+        (table.eigen_solver == "shift-invert" or attachments) and not fits
     ):
         raise InputError(
             f"shell: the modes of {len(plating.nodes):,} nodes do not fit in memory. Use a larger element_size."
@@ -67,7 +79,7 @@ def build_shell(
     solve = by_shift_invert if fits and table.eigen_solver != "lobpcg" else by_lobpcg
     per_area = _mass_per_area(table, plating, table.mass or water.density * hull.volume)
     material = Material(table.youngs_modulus, table.poisson_ratio)
-    return shell_structure(plating, material, per_area, table.modes, table.damping, solve)
+    return shell_structure(plating, material, per_area, table.modes, table.damping, solve, attachments)
 
 
 def _plate(row: ShellPlateTable, table: ShellTable) -> Plate:
@@ -112,7 +124,7 @@ def check_covers(nodes: Floats, hull: Hull, place: str, mend: str) -> None:
 
 
 def imported_modes(
-    case_path: Path, table: FeTable, hull: Hull, needs_stresses: bool
+    case_path: Path, table: FeTable, hull: Hull, needs_stresses: bool, is_joined: bool = False
 ) -> tuple[NodalModes, RigidBody | None, list[str]]:
     """The elastic modes, the body that the rigid ones describe, and notes."""
     path = beside(case_path, table.file)
@@ -154,7 +166,8 @@ def imported_modes(
             "was held in any way, the results are wrong."
         )
     if elastic.stresses:
-        stresses, waived = _without_waived_gaps(elastic.stresses, table, shown_free=bool(body))
+        stresses = replace(elastic.stresses, gaps=(*elastic.stresses.gaps, _JOINED)) if is_joined else elastic.stresses
+        stresses, waived = _without_waived_gaps(stresses, table, shown_free=bool(body))
         notes += [*map(str, stresses.gaps), *waived]
         elastic = replace(elastic, stresses=stresses)
     return elastic.only(np.arange(len(elastic.masses))[: table.modes - 6]), body, [f"{path.name}: {n}" for n in notes]

@@ -1,38 +1,47 @@
 """From a case's tables to the floater that they describe."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from megafloat.arrays import Floats
+from megafloat.assembly.damping_lids import with_damping_lids
 from megafloat.assembly.hulls import placed
+from megafloat.assembly.joints import at_rotation_centres, build_joints
 from megafloat.assembly.structures import build_structure
 from megafloat.backends.host import room
 from megafloat.case.loading import FloaterCase
-from megafloat.case.schema.bodies import JointTable, MassTable
-from megafloat.case.schema.values import Matrix
+from megafloat.case.schema.bodies import BodyTable, MassTable
+from megafloat.case.schema.values import MAX_ALL_MODES
 from megafloat.errors import InputError
 from megafloat.hydro.problem import SolverSettings
-from megafloat.mesh.hull import Hull
+from megafloat.mesh.hull import Hull, join_hulls
+from megafloat.mesh.placement import moved_hull
 from megafloat.response.air import Air
 from megafloat.response.body import Body, assemble_body
 from megafloat.response.floater import Floater
-from megafloat.response.joints import Joint, hinge, mooring
+from megafloat.response.joints import Joint
 from megafloat.response.model import FloaterModel, Requests
 from megafloat.response.wave_field import FieldPoints, locate
 from megafloat.sea.water import Water
 from megafloat.structure.base import Structure
+from megafloat.structure.moved import unmoved
+from megafloat.structure.static_shapes import Attachment
 
 STORM_TOLERANCE = 3e-4
 """Of GMRES, where only storm maxima are sought. docs/theory.md says what it costs in accuracy."""
+_STATION_STEPS = {2: 1, 4: 2, 8: 4}
+_WIDEST_STATION_STEP = 5
+"""Up to so many bodies with section loads, one in so many even stations is kept; and with more, this."""
+_OFF_CENTRE = 1e-3
+"""A girder whose hull is within this fraction of its breadth of y = 0 lies there."""
 
 
 def _check_room(case: FloaterCase, hulls: list[Hull], limit: int | None) -> None:
     """The modes on the panels are held about five times over while they are split by symmetry."""
     tables = case.tables
-    elastic = tables.beam or tables.shell
-    modes = elastic.modes if elastic else sum(6 + len(body.modes) for body in tables.all_bodies)
+    modes = sum(body.table.mode_count for body in tables.placements)
     panels, chambers = (sum(len(getattr(hull, part)) for hull in hulls) for part in ("panels", "chambers"))
     if (needed := 40 * panels * (modes + chambers * (1 + tables.air.acoustic_modes))) > room(limit):
         raise InputError(
@@ -44,55 +53,74 @@ def _check_room(case: FloaterCase, hulls: list[Hull], limit: int | None) -> None
 def build_floater(
     case: FloaterCase, hulls: list[Hull], memory: int | None = None, structures: Sequence[Structure] = ()
 ) -> Floater:
-    """``structures`` are those of the same case on another mesh, if it has been built."""
+    """``structures`` are those of the bodies of the same case on another mesh, if it has been built."""
     _check_room(case, hulls, memory)
-    tables, bodies = case.tables, []
+    tables, bodies = case.tables, list[Body]()
     water = Water(tables.water.density, tables.water.gravity, tables.water.depth)
     air = Air(**tables.air.model_dump())
-    for k, (table, hull) in enumerate(zip(tables.all_bodies, hulls, strict=True)):
+    joints = list(build_joints(case, hulls))
+    for table in tables.all_bodies:
+        first = len(bodies)
+        aside = _aside(table, hulls[first])
+        shifts = {first + k: aside + copy.shift for k, copy in enumerate(table.copies)}
         with placed(case, table):
+            hull, notes = moved_hull(hulls[first], -aside), list[str]()
+            _check_hull(table, hull, air)
+            if structures:
+                structure = unmoved(structures[first])
+            else:
+                structure, notes = build_structure(case, table, hull, water, _attachments(joints, shifts))
             mass = table.mass or MassTable()
-            if hull.standing and not mass.fixed:
-                raise InputError(
-                    "the hull stands on the sea bed, so it cannot float. Set mass.fixed = true, or check water.depth."
-                )
-            for number, (chamber, limits) in enumerate(zip(hull.chambers, hull.chamber_limits, strict=True)):
-                if air.acoustic_modes and chamber.area < 0.999 * np.diff(limits).prod():
-                    raise InputError(
-                        f"air.acoustic_modes: they need rectangular chambers, and chamber {number} is not. Set it to 0."
-                    )
-            structure, notes = (structures[k], []) if structures else build_structure(case, table, hull, water)
-            hull = replace(hull, notes=(*hull.notes, *notes)) if notes else hull
-            bodies.append(assemble_body(hull, structure, water, air, table.name, mass.fixed, mass.restoring == "wamit"))
-    return Floater(tuple(bodies), water, air, tuple(_joints(case, bodies)))
-
-
-def _square(values: Matrix) -> Floats:
-    return np.pad(np.array(values), (0, 6 - len(values)))
-
-
-def _joints(case: FloaterCase, bodies: list[Body]) -> Iterator[Joint]:
-    def motion(point: Floats, signs: dict[str, int]) -> Floats:
-        return np.hstack([signs.get(body.name, 0) * body.structure.motion_at(point) for body in bodies])
-
-    for table in case.tables.hinges:
-        point = np.array(table.point)
-        names = table.bodies or [body.name for body in bodies]  # they may go unnamed where there is only one
-        signs = dict(zip(names, (1, -1), strict=False))
-        yield _with_limits(
-            hinge(point, motion(point, signs), np.array(table.axis), table.stiffness, table.damping), table
+            body = assemble_body(
+                hull, structure, water, air, "", mass.fixed, mass.restoring == "wamit", _station_step(case)
+            )
+        for copy, (number, shift) in zip(table.copies, shifts.items(), strict=True):
+            own = hulls[number]
+            bodies.append(body.copy(copy.name, replace(own, notes=(*own.notes, *notes)) if notes else own, shift))
+            notes = []
+    if (modes := sum(len(body.structure.names) for body in bodies)) > MAX_ALL_MODES:
+        raise InputError(
+            f"{case.path}: modes: with the static shapes and the files' modes there are {modes:,}, and the limit is "
+            f"{MAX_ALL_MODES:,}. Use fewer modes or connectors."
         )
-    for line in case.tables.moorings:
-        body = next(body for body in bodies if line.body in (None, body.name))
-        point = np.array(line.point) if line.point else body.structure.rotation_centre
-        joint = mooring(point, motion(point, {body.name: 1}), _square(line.stiffness), _square(line.damping))
-        yield _with_limits(joint, line)
+    with placed(case):
+        lids = tables.damping_lids
+        lidded = with_damping_lids(lids, join_hulls([body.hull for body in bodies])) if lids else None
+    return Floater(tuple(bodies), water, air, at_rotation_centres(joints, bodies), lidded)
 
 
-def _with_limits(joint: Joint, table: JointTable) -> Joint:
-    return replace(
-        joint, allowable_force=table.allowable_force or np.inf, allowable_moment=table.allowable_moment or np.inf
-    )
+def _aside(table: BodyTable, hull: Hull) -> Floats:
+    """From y = 0 to a girder's centre line."""
+    starboard, port = hull.panels.bounds[:, 1]
+    is_off_centre = table.beam and abs(port + starboard) > _OFF_CENTRE * (port - starboard)
+    return np.array([0, (port + starboard) / 2 if is_off_centre else 0, 0], float)
+
+
+def _station_step(case: FloaterCase) -> int:
+    tables = (body.table for body in case.tables.placements)
+    count = sum(bool(each.beam or each.shell or (each.mass and each.mass.distribution)) for each in tables)
+    return next((step for most, step in _STATION_STEPS.items() if count <= most), _WIDEST_STATION_STEP)
+
+
+def _check_hull(table: BodyTable, hull: Hull, air: Air) -> None:
+    if hull.standing and not (table.mass and table.mass.fixed):
+        raise InputError(
+            "the hull stands on the sea bed, so it cannot float. Set mass.fixed = true, or check water.depth."
+        )
+    for number, (chamber, limits) in enumerate(zip(hull.chambers, hull.chamber_limits, strict=True)):
+        if air.acoustic_modes and chamber.area < 0.999 * np.diff(limits).prod():
+            raise InputError(
+                f"air.acoustic_modes: they need rectangular chambers, and chamber {number} is not. Set it to 0."
+            )
+
+
+def _attachments(joints: Sequence[Joint], shifts: dict[int, Floats]) -> list[Attachment]:
+    """Of all the modules of one table, in its own axes. ``shifts`` go by the modules' numbers."""
+    found = {}
+    for joint in (joint for joint in joints if joint.has_static_shapes):
+        for point in (joint.point - shifts[number] for number in joint.bodies if number in shifts):
+            found[*np.round(point, 6), joint.directions.tobytes()] = Attachment(point, joint.directions)
+    return list(found.values())
 
 
 def build_model(case: FloaterCase, floater: Floater) -> FloaterModel:

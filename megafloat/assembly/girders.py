@@ -1,5 +1,6 @@
 """From [beam] to a girder."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
@@ -12,6 +13,7 @@ from megafloat.mesh.hull import Hull
 from megafloat.sea.water import Water
 from megafloat.structure.beam import Beam, Caisson, Section
 from megafloat.structure.girder import Girder
+from megafloat.structure.static_shapes import Attachment
 from megafloat.structure.thin_section import section_properties
 
 _OVERHANG = 1e-3
@@ -26,12 +28,14 @@ _SHEAR_SIZES = {
 """What the plates tell of the shear stress, by the key that overrules it."""
 
 
-def build_girder(table: BeamTable, hull: Hull, water: Water) -> Girder:
+def build_girder(table: BeamTable, hull: Hull, water: Water, attachments: Sequence[Attachment] = ()) -> Girder:
+    """It lies along y = 0, wherever the hull is."""
+    breadth = float(np.ptp(hull.panels.bounds[:, 1]))
+    return Girder(build_beam(table, hull, water), breadth, table.modes, table.damping, attachments)
+
+
+def build_beam(table: BeamTable, hull: Hull, water: Water) -> Beam:
     (stern, starboard, keel), (bow, port, _) = hull.panels.bounds
-    if abs(port + starboard) > 1e-3 * (port - starboard):
-        raise InputError(
-            "beam: the girder lies along y = 0, but the hull is not centred there. Move it with hull.offset."
-        )
     slack = _OVERHANG * (bow - stern)
     for key in ("segments", "caissons"):
         for number, row in enumerate(getattr(table, key), 1):
@@ -61,8 +65,7 @@ def build_girder(table: BeamTable, hull: Hull, water: Water) -> Girder:
             raise InputError("beam.mass_per_length: the other masses leave none of the displacement for it. Give it.")
         masses[masses == 0] = rest / lengths[masses == 0].sum()
     sections = tuple(_section(part, keel, mass) for part, mass in zip(parts, masses, strict=True))
-    beam = Beam(tuple(borders), sections, tuple(sorted(caissons, key=lambda caisson: caisson.x)))
-    return Girder(beam, port - starboard, table.modes, table.damping)
+    return Beam(tuple(borders), sections, tuple(sorted(caissons, key=lambda caisson: caisson.x)))
 
 
 def _borders(table: BeamTable, stern: float, bow: float) -> list[float]:

@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import pairwise, permutations
+from itertools import pairwise
+
+import numpy as np
 
 from megafloat.case.loading import Case, FloaterCase
-from megafloat.case.schema.bodies import BodyTable, CushionTable
+from megafloat.case.schema.bodies import BodyTable, CushionTable, Placement
 from megafloat.errors import InputError
 from megafloat.files.text import beside
 from megafloat.mesh.box import Box, mesh_box
 from megafloat.mesh.cushions import Cushion, with_cushions
 from megafloat.mesh.hull import MAX_PANELS, Hull, Surface, bare_hull, with_thin_walls
 from megafloat.mesh.intersections import passes_through
+from megafloat.mesh.placement import moved_hull
 from megafloat.mesh.subdivision import subdivided
 from megafloat.mesh.supplied import MeshFile, add_cushions, load_hull
 
@@ -37,9 +40,9 @@ def cushions_of(body: BodyTable) -> list[Cushion]:
     return [_cushion(table) for table in body.cushions]
 
 
-def box_of(case: FloaterCase, body: BodyTable) -> Box | None:
+def box_of(body: BodyTable) -> Box | None:
     """None for a mesh file. The spaces between a beam's caissons are open water."""
-    table, spans = body.hull, case.tables.beam.caisson_spans if case.tables.beam else []
+    table, spans = body.hull, body.beam.caisson_spans if body.beam else []
     if not (table.length and table.breadth and table.draft):
         return None
     gaps = tuple((aft[1], fore[0]) for aft, fore in pairwise(spans) if fore[0] - aft[1] > 1e-6 * table.length)
@@ -48,12 +51,22 @@ def box_of(case: FloaterCase, body: BodyTable) -> Box | None:
     return Box(table.length, table.breadth, table.draft, table.offset[:2], gaps, table.bevel)
 
 
+def _on_the_bed(box: Box, body: BodyTable, depth: float) -> Box:
+    if box.draft > depth or not (body.mass and body.mass.fixed):
+        raise InputError(
+            f"hull.draft: {box.draft:g} m reaches the sea bed. Make it less than water.depth; or, for a box that "
+            "stands there, make the two equal and set mass.fixed = true."
+        )
+    if body.cushions or box.bevel:
+        raise InputError("hull: a box that stands on the sea bed can have no cushions and no bevel. Remove them.")
+    return replace(box, standing=True)
+
+
 def _hull(case: FloaterCase, body: BodyTable, depth: float, refinement: float) -> Hull:
     table, cushions = body.hull, cushions_of(body)
     with placed(case, body):
-        if box := box_of(case, body):
-            if box.draft >= depth:
-                raise InputError(f"hull.draft: {box.draft:g} m reaches the sea bed. Make it less than water.depth.")
+        if box := box_of(body):
+            box = _on_the_bed(box, body, depth) if box.draft >= depth else box
             return mesh_box(box, table.panel_size or 0, cushions, refinement)
     lid, thin_walls = (beside(case.path, name) if name else None for name in (table.lid, table.thin_walls))
     scale = table.scale if "scale" in table.model_fields_set else None
@@ -79,18 +92,31 @@ def redivided(case: FloaterCase, hull: Hull) -> Hull:
 
 
 def build_hulls(case: FloaterCase, refinement: float = 1.0) -> list[Hull]:
-    """``refinement`` multiplies the number of panels along each edge. A mesh file can take only 1 or 2."""
-    tables, hulls = case.tables.all_bodies, []
-    for table in tables:
-        hulls.append(_hull(case, table, case.tables.water.depth, refinement))
-        if sum(len(hull.panels) for hull in hulls) > MAX_PANELS:
+    """One for each body, and for each module of an array.
+
+    ``refinement`` multiplies the number of panels along each edge. A mesh file can take only 1 or 2.
+    """
+    hulls: list[Hull] = []
+    for table in case.tables.all_bodies:
+        hull = _hull(case, table, case.tables.water.depth, refinement)
+        if sum(len(each.panels) for each in hulls) + len(table.copies) * len(hull.panels) > MAX_PANELS:
             raise InputError(f"{case.path}: bodies: together they have over {MAX_PANELS:,} panels. Use coarser meshes.")
-    for (first, a), (second, b) in permutations(zip(tables, hulls, strict=True), 2):
-        if passes_through(a.panels, b.closed):
-            raise InputError(
-                f"{case.path}: bodies: {first.name} passes through {second.name}. Check their hull.offset."
-            )
+        for number, copy in enumerate(table.copies):
+            own = replace(hull, notes=()) if number else hull
+            hulls.append(moved_hull(own, copy.shift, copy.link_suffix))
+    _check_apart(case, case.tables.placements, hulls)
     return hulls
+
+
+def _check_apart(case: FloaterCase, bodies: Sequence[Placement], hulls: Sequence[Hull]) -> None:
+    low, high = np.array([hull.panels.bounds for hull in hulls]).transpose(1, 0, 2)
+    meet = np.all(np.minimum(high[:, None], high) >= np.maximum(low[:, None], low), axis=2)
+    for a, b in np.argwhere(meet & ~np.eye(len(hulls), dtype=bool)):
+        if passes_through(hulls[a].panels, hulls[b].closed):
+            key = "repeat.step" if bodies[a].table is bodies[b].table else "hull.offset"
+            raise InputError(
+                f"{case.path}: bodies: {bodies[a].name} passes through {bodies[b].name}. Check their {key}."
+            )
 
 
 def shared_hulls(cases: Sequence[FloaterCase], refinement: float = 1.0) -> list[list[Hull]]:

@@ -1,5 +1,6 @@
 """From a body's tables to its structural model."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -20,22 +21,25 @@ from megafloat.structure.masses import MassDistribution
 from megafloat.structure.nodal import NodalStructure
 from megafloat.structure.rigid import RigidBody
 from megafloat.structure.shapes import Formulae, Shape, Tabulated
+from megafloat.structure.static_shapes import Attachment
 
 MAX_SCATTERED_ROWS = 3000
 
 
-def build_structure(case: FloaterCase, body: BodyTable, hull: Hull, water: Water) -> tuple[Structure, list[str]]:
+def build_structure(
+    case: FloaterCase, body: BodyTable, hull: Hull, water: Water, attachments: Sequence[Attachment] = ()
+) -> tuple[Structure, list[str]]:
     """With notes on what was read."""
     tables, mass, notes = case.tables, body.mass or MassTable(), list[str]()
-    if tables.beam:
-        return build_girder(tables.beam, hull, water), notes
-    if tables.shell:
-        return build_shell(tables.shell, box_of(case, body), cushions_of(body), hull, water), notes
+    if body.beam:
+        return build_girder(body.beam, hull, water, attachments), notes
+    if body.shell:
+        return build_shell(body.shell, box_of(body), cushions_of(body), hull, water, attachments), notes
     structure: Structure
-    if tables.fe:
+    if body.fe:
         needs_stresses = tables.output.stresses or tables.fatigue or (tables.check and tables.check.allowable_stress)
-        elastic, model, notes = imported_modes(case.path, tables.fe, hull, bool(needs_stresses))
-        structure = NodalStructure(_rigid(mass, hull, water, model), elastic, tables.fe.damping)
+        elastic, model, notes = imported_modes(case.path, body.fe, hull, bool(needs_stresses), bool(attachments))
+        structure = NodalStructure(_rigid(mass, hull, water, model), elastic, body.fe.damping)
         if mass.inertia_matrix or mass.stiffness_matrix or mass.damping_matrix:
             raise InputError("mass: its matrices cannot stand beside [fe]. Use mass.radii and [[moorings]].")
     elif body.modes:

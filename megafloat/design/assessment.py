@@ -7,9 +7,10 @@ import numpy as np
 
 from megafloat.arrays import Floats
 from megafloat.design.basis import DesignBasis
-from megafloat.design.checks import FATIGUE, LONG_TERM, responses_of
+from megafloat.design.checks import FATIGUE, JOINT_FATIGUE, LONG_TERM, responses_of
 from megafloat.design.extreme_values import StormMaxima, Variances
 from megafloat.design.headings import WIDEST_GAP, Headings
+from megafloat.design.joint_loads import hot_spot_stress
 from megafloat.design.long_term import Lifetime
 from megafloat.design.moments import Spectra
 from megafloat.design.responses import Response
@@ -40,6 +41,10 @@ class Assessment:
         return responses_of(self.view, self.basis)
 
     @cached_property
+    def hot_spots(self) -> Response | None:
+        return hot_spot_stress(self.view) if self.view.has_hot_spots else None
+
+    @cached_property
     def storm_spectra(self) -> Spectra:
         return Spectra(self.view, self.basis.storms.states if self.basis.storms else ())
 
@@ -67,6 +72,9 @@ class Assessment:
             found[LONG_TERM + name] = Lifetime.extreme(variances, long_term)
             if name == "stress" and long_term.curve:
                 found[FATIGUE] = Lifetime.fatigue(variances, long_term, long_term.curve)
+        if long_term.curve and self.hot_spots:
+            variances = Variances(spectra, self.hot_spots, long_term.seas.spreading)
+            found[JOINT_FATIGUE] = Lifetime.fatigue(variances, long_term, long_term.curve)
         return found
 
     def largest(self, response: Response) -> Floats:

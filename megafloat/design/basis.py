@@ -1,5 +1,6 @@
 """What a design is checked in, and against."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -75,6 +76,8 @@ class StressPoint:
     shear_area_y: float | None = None
     shear_area_z: float | None = None
     torsion_modulus: float | None = None
+    body: str | None = None
+    """A girder, or an array of them. Without one it is on every girder."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,9 @@ class StressOptions:
     """Whether it is bounded."""
     corners: bool = True
     """Likewise their stress, where the points stand in their place."""
+
+    def points_of(self, body: str) -> tuple[StressPoint, ...]:
+        return tuple(each for each in self.points if each.body in (None, body, re.sub(r"_\d+_\d+$", "", body)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ import numpy as np
 
 from megafloat.design.basis import DesignBasis
 from megafloat.design.joint_loads import COMPONENTS, joint_limits, joint_resultant
+from megafloat.design.pieces import of_each_part
 from megafloat.design.responses import Response, modal, stored
 from megafloat.design.stresses import check_stress_options, stress
 from megafloat.design.view import View
@@ -51,11 +52,13 @@ def is_checked(view: View, basis: DesignBasis) -> bool:
 
 
 def _vertical_bending_moment(view: View, _: DesignBasis) -> Response | None:
-    if not view.has_section_loads:
-        return None
     name = "vertical_bending_moment"
-    change = view.data.section_load_truncation.sel(section_load=name).values if view.has_truncation else None
-    return stored(view, name, change)
+
+    def of_part(part: View) -> Response:
+        change = part.data.section_load_truncation.sel(section_load=name).values if part.has_truncation else None
+        return stored(part, name, change)
+
+    return of_each_part(view, lambda part: of_part(part) if part.has_section_loads else None)
 
 
 def _cushion_clearance(gauges: str, view: View, basis: DesignBasis) -> Response | None:
@@ -157,22 +160,25 @@ CRITERION = {criterion.name: criterion for criterion in CRITERIA}
 LONG_TERM = "long_term_"
 """Before a criterion's name, for its check over a scatter diagram."""
 FATIGUE = "fatigue"
+JOINT_FATIGUE = "joint_fatigue"
+FATIGUES = {FATIGUE: "Fatigue damage", JOINT_FATIGUE: "Fatigue damage in a joint"}
+"""With their titles."""
 
 
 def criterion_of(check: str) -> Criterion:
-    """Fatigue goes with the stress."""
-    return CRITERION["stress" if check == FATIGUE else check.removeprefix(LONG_TERM)]
+    """Fatigue goes with the stress, and a joint's with its force."""
+    return CRITERION[{FATIGUE: "stress", JOINT_FATIGUE: "joint_force"}.get(check, check.removeprefix(LONG_TERM))]
 
 
 def title_of(check: str) -> str:
-    if check == FATIGUE:
-        return "Fatigue damage"
+    if check in FATIGUES:
+        return FATIGUES[check]
     title = CRITERION[check.removeprefix(LONG_TERM)].title
     return f"Long-term {title.lower()}" if check.startswith(LONG_TERM) else title
 
 
 def unit_of(check: str) -> str:
-    return "1" if check == FATIGUE else CRITERION[check.removeprefix(LONG_TERM)].unit
+    return "1" if check in FATIGUES else CRITERION[check.removeprefix(LONG_TERM)].unit
 
 
 def check_options(view: View, basis: DesignBasis) -> None:

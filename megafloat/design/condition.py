@@ -14,7 +14,7 @@ import numpy as np
 from megafloat.arrays import Complexes, Floats
 from megafloat.design.extreme_values import StormMaxima
 from megafloat.design.moments import Spectra, power
-from megafloat.design.responses import Response
+from megafloat.design.responses import Piece, Response
 from megafloat.sea.spectra import SeaState
 
 
@@ -48,6 +48,15 @@ class Condition:
     @property
     def spectra(self) -> Spectra:
         return self.maxima.variances.spectra
+
+    @cached_property
+    def piece(self) -> Piece:
+        """That of the body which the place is on."""
+        return self.response.piece_at(self.place, self.spectra.view)
+
+    def source(self, name: str) -> Complexes:
+        """The `Source` of that body in this storm."""
+        return self.piece.view.stored(name)
 
     @property
     def sea(self) -> SeaState:

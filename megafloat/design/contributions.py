@@ -47,13 +47,12 @@ class _Terms:
 
 def by_load(condition: Condition, options: StressOptions) -> list[Contribution]:
     """Of a girder's stress, from the largest. A load that the stress does not count is left out."""
-    view = condition.spectra.view
-    factors = section_points(view, options).factors
+    factors = section_points(condition.piece.view, options).factors
     counted = [k for k in range(len(SECTION_LOADS)) if factors[..., k].any()]
 
     def transfer(direction: Direction) -> Complexes:
-        station, point = divmod(direction.place, factors.shape[1])
-        loads = [view.data[SECTION_LOADS[k]].values[:, direction.heading, station] for k in counted]
+        station, point = divmod(direction.place - condition.piece.places.start, factors.shape[1])
+        loads = [condition.source(SECTION_LOADS[k])[:, direction.heading, station] for k in counted]
         return np.einsum("lw,kl->lwk", loads, factors[station, point][:, counted])
 
     parts = _contributions(condition, _Terms([SECTION_LOADS[k] for k in counted], transfer))
@@ -62,10 +61,14 @@ def by_load(condition: Condition, options: StressOptions) -> list[Contribution]:
 
 def by_mode(condition: Condition, modal: ModalSum) -> list[Contribution]:
     """The modes with the largest parts, from the largest, and then all the others as one."""
-    names = condition.spectra.view.data.radiating_dof.values.tolist()
+    names = condition.piece.view.data.radiating_dof.values.tolist()
 
     def transfer(direction: Direction) -> Complexes:
-        return np.einsum("wm,km->mwk", modal.motions[:, direction.heading], modal.shapes[direction.place])
+        return np.einsum(
+            "wm,km->mwk",
+            modal.motions[:, direction.heading],
+            modal.shapes[direction.place - condition.piece.places.start],
+        )
 
     parts = _contributions(condition, _Terms(names, transfer))
     sizes = np.abs([part.value for part in parts])

@@ -105,7 +105,7 @@ def _condition(assessment: Assessment, check: Check) -> Condition:
 
 
 def _cause(assessment: Assessment, check: Check, condition: Condition) -> Cause:
-    transfer = condition.response.transfer
+    transfer = condition.piece.response.transfer
     split = None
     parts = []
     leading = None

@@ -8,7 +8,7 @@ where f is `Extremes.factor`. Each source of error gives a δ that m0 could lack
 x over its limit, of all storms, headings and places, would rise with m0 + δ.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -226,3 +226,14 @@ def with_uncertainty(value: float, bound: float, sources: Mapping[str, float | N
     known = {name: part for name, part in sources.items() if part is not None and not np.isnan(part)}
     of_range = known.pop("range", 0.0)
     return bound * (1 + sum(known.values())) + value * of_range
+
+
+@dataclass(frozen=True, eq=False)
+class GivenVariances(Variances):
+    """With these moments in place of its own."""
+
+    given: Sequence[Floats] = ()
+
+    @cached_property
+    def moments(self) -> list[Floats]:
+        return list(self.given)

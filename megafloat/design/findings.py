@@ -12,10 +12,12 @@ from megafloat.design.checks import FATIGUE, LONG_TERM, criterion_of, title_of, 
 from megafloat.design.extreme_values import ExtremeValue, StormMaxima, with_uncertainty
 from megafloat.design.long_term import Lifetime
 from megafloat.design.obstacles import obstacles, stress_obstacles
-from megafloat.design.omissions import Bounds, Omission
+from megafloat.design.omission import Omission
+from megafloat.design.omissions import Bounds
 from megafloat.design.sea_limits import SeaLimits
 from megafloat.design.storms import storms_in
 from megafloat.design.units import shown
+from megafloat.structure.kinds import StructureKind
 
 LONG_TERM_RANGE = 0.05
 """The frequencies cover a scatter diagram if the energy outside them could add no more than this fraction."""
@@ -27,6 +29,8 @@ _MILD_STEEL = 235e6
 """Its yield stress."""
 _MOST_FROM_HIGHEST_MODES = 0.25
 """Of an imported model's stress. It has no section loads to show what its modes miss. It is a choice."""
+_MOST_WHEN_JOINED = 0.02
+"""Of any figure, where such a model has connectors. What is left out may then be three times that change."""
 _WORTH_NAMING = 0.01
 """An omission gets a reason if it adds this fraction of the limit."""
 
@@ -160,7 +164,30 @@ class Findings:
     def _obstacles(self) -> list[str]:
         if not self._limited:
             return []
-        return [*obstacles(self.assessment), *self._without_limits(), *self._of_steep_storms()]
+        return [
+            *obstacles(self.assessment),
+            *self._without_limits(),
+            *self._of_steep_storms(),
+            *self._of_joined_models(),
+        ]
+
+    def _of_joined_models(self) -> Iterator[str]:
+        """An imported model has no static shapes, so its joints' loads converge too slowly for the modes' estimate."""
+        view = self.assessment.view
+        if not view.has_joint_statics:
+            return
+        joined = zip(view.bodies, view.by_body("is_joined"), strict=True)
+        names = [
+            body.name or "The model"
+            for body, is_joined in joined
+            if is_joined and body.structure == StructureKind.IMPORTED
+        ]
+        change = max(each.extreme.errors.get("modes", 0) for each in self._limited)
+        if names and change > _MOST_WHEN_JOINED:
+            yield (
+                f"{names[0]} is joined through the modes of a free model, and their highest quarter still changes a "
+                f"figure by {change:.0%}. Give more modes, or model it as a [beam] or a [shell]."
+            )
 
     def _of_steep_storms(self) -> Iterator[str]:
         if (storm := self._governing_storm) and self._storms.too_steep[storm - 1]:
@@ -194,7 +221,8 @@ class Findings:
         stresses = [each for each in self._limited if criterion_of(each.name).name == "stress"]
         found = list(stress_obstacles(view)) if stresses else []
         changes = [each.extreme.errors.get("modes", 0) for each in stresses if each.name != FATIGUE]
-        if view.has_modal_stresses and not view.is_shell and max(changes, default=0) > _MOST_FROM_HIGHEST_MODES:
+        is_imported = any(part.has_modal_stresses and not part.is_shell for part in view.parts)
+        if is_imported and max(changes, default=0) > _MOST_FROM_HIGHEST_MODES:
             found.append(
                 f"The highest quarter of the modes changes the stress by {max(changes):.0%}, so those left out could "
                 "change it by any amount. Give more modes."

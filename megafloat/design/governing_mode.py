@@ -82,16 +82,17 @@ def leading_girder_mode(condition: Condition, load: str) -> tuple[int, float] | 
     mode m at that instant goes with cov(qm, σ), and its strain energy with Kmm cov². Only the modes that bend the
     girder in the plane of the leading ``load`` count.
     """
-    view = condition.spectra.view
+    view = condition.piece.view
     energy = np.zeros(view.data.sizes["radiating_dof"])
     for direction in condition.directions:
         stress = condition.transfer(direction)
         if variance := condition.weights @ power(stress):
-            motions = view.data.RAO.values[:, direction.heading]
+            motions = condition.source("RAO")[:, direction.heading]
             covariance = np.einsum("w,wm,wk->mk", condition.weights, motions, stress.conj()).real
             energy += direction.weight * np.sum(covariance**2, axis=1) / variance
     energy *= view.data.dry_frequency.values**2 * view.data.inertia_matrix.values.diagonal() * _bearing(view, load)
-    return (int(energy.argmax()), float(energy.max() / energy.sum())) if energy.any() else None
+    first = view.window.get("radiating_dof", slice(0, None)).start
+    return (first + int(energy.argmax()), float(energy.max() / energy.sum())) if energy.any() else None
 
 
 def _bearing(view: View, load: str) -> Mask:

@@ -1,11 +1,11 @@
-"""The loads of hinges and moorings: that at rest, that of the mean drift, and the waves' on top of both."""
+"""The loads of hinges, moorings and connectors: that at rest, that of the mean drift, and the waves' on top of both."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from megafloat.arrays import Floats
-from megafloat.design.responses import Response, Tabulated, stored
+from megafloat.arrays import Complexes, Floats
+from megafloat.design.responses import Response, Tabulated, linear, stored
 from megafloat.design.view import View
 
 COMPONENTS = {"force": slice(0, 3), "moment": slice(3, 6)}
@@ -19,16 +19,40 @@ def joint_limits(view: View, kind: str) -> Floats | None:
     return limits if np.isfinite(limits).any() else None
 
 
+def _positions(view: View) -> Floats:
+    return view.data.joint_position.values + np.outer(np.arange(view.data.sizes["joint"]), [0, 0, _APART])
+
+
+def hot_spot_stress(view: View) -> Response:
+    """σ = Σ c L, over a joint's six loads L. Its places are each joint's hot spots in turn."""
+    data = view.data
+    factors = data.joint_hot_spots.values
+
+    def of(loads: Complexes) -> Tabulated:
+        return Tabulated(np.einsum("whjl,jsl->whjs", loads, factors).reshape(*loads.shape[:2], -1, 1))
+
+    spots = range(factors.shape[1])
+    return linear(
+        view,
+        "joint",
+        (_positions(view)[:, None] + np.outer(spots, [0, 0, _APART / len(spots)])).reshape(-1, 3),
+        lambda source: of(source("joint_load")),
+        truncation=of(data.joint_load_truncation.values) if view.has_truncation else None,
+        names=tuple(f"{name}, hot spot {k + 1}" for name in data.joint.values.tolist() for k in spots),
+    )
+
+
 def joint_resultant(view: View, kind: str) -> Response | None:
     """The length of each joint's "force" or "moment"."""
     if not view.has_joint_statics:
         return None
     data, parts = view.data, COMPONENTS[kind]
-    return Response(
+    return linear(
+        view,
         "joint",
-        data.joint_position.values + np.outer(np.arange(data.sizes["joint"]), [0, 0, _APART]),
-        Tabulated(data.joint_load.values[..., parts]),
-        Tabulated(data.joint_load_truncation.values[..., parts]) if view.has_truncation else None,
+        _positions(view),
+        lambda source: Tabulated(source("joint_load")[..., parts]),
+        truncation=Tabulated(data.joint_load_truncation.values[..., parts]) if view.has_truncation else None,
         limit=joint_limits(view, kind),
         steady=np.linalg.norm(data.still_water_joint_load.values[:, parts], axis=1),
         names=tuple(data.joint.values.tolist()),

@@ -22,6 +22,7 @@ from megafloat.design.assessment import Assessment
 from megafloat.design.checks import responses_of
 from megafloat.design.drift_loads import mean_response
 from megafloat.design.extreme_values import StormMaxima, fraction_of
+from megafloat.design.joint_loads import hot_spot_stress
 from megafloat.design.long_term import Lifetime
 from megafloat.design.mesh_sampling import WIDEST_GAP, Governing, gaps, governing_variances, nearest_solved, resolved
 from megafloat.design.moments import Spectra, power
@@ -150,15 +151,17 @@ class _OnSecondMesh(Assessment):
 
     @cached_property
     def responses(self) -> dict[str, Response]:
-        omega = self.view.data.omega.values
         found = responses_of(self.second.view, self.basis)
+        return {name: self._filled(own, found[name]) for name, own in self.first.responses.items() if name in found}
+
+    @cached_property
+    def hot_spots(self) -> Response | None:
+        return self.first.hot_spots and self._filled(self.first.hot_spots, hot_spot_stress(self.second.view))
+
+    def _filled(self, first: Response, second: Response) -> Response:
+        omega = self.view.data.omega.values
         if len(self.second.omega) == len(omega):
-            return found
-        nearest = nearest_solved(omega, self.second.omega)
-        solved = np.searchsorted(omega, self.second.omega)
-        filled = {}
-        for name, first in self.first.responses.items():
-            if second := found.get(name):
-                transfer = _FilledIn(first.transfer, second.transfer, _nearest_places(second, first), nearest, solved)
-                filled[name] = replace(second, transfer=transfer)
-        return filled
+            return second
+        nearest, solved = nearest_solved(omega, self.second.omega), np.searchsorted(omega, self.second.omega)
+        transfer = _FilledIn(first.transfer, second.transfer, _nearest_places(second, first), nearest, solved)
+        return replace(second, transfer=transfer)

@@ -7,7 +7,7 @@ import numpy as np
 
 from megafloat.arrays import Floats, Integers, Mask
 from megafloat.design.assessment import Assessment
-from megafloat.design.checks import FATIGUE
+from megafloat.design.checks import FATIGUES
 from megafloat.design.extreme_values import StormMaxima
 from megafloat.design.long_term import Lifetime
 from megafloat.design.moments import power
@@ -52,7 +52,7 @@ def governing_variances(assessment: Assessment) -> dict[str, Governing]:
     long_term = assessment.basis.long_term
     for name, check in assessment.checks.items():
         slope = None
-        if name == FATIGUE and long_term and long_term.curve:
+        if name in FATIGUES and long_term and long_term.curve:
             slope = max(long_term.curve.slope, long_term.curve.second_slope or 0)
         found[name] = _governing(check, slope)
     return found

@@ -5,13 +5,13 @@ the modes' strain carries, is put on the plating as on a beam. That is large if 
 if none bends the hull in its own plane.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from megafloat.arrays import Complexes, Floats, Integers
-from megafloat.design.responses import Places, Response
-from megafloat.design.view import View
+from megafloat.design.responses import Places, Response, linear
+from megafloat.design.view import Source, View
 from megafloat.response.sections import SECTION_LOADS
 
 BEAM_LOADS = [
@@ -37,8 +37,12 @@ def missed_bending(view: View, stress: Response) -> Response:
     carried, factors = data.modal_section_load.values, data.stress_as_a_beam.values
     x = data.x.values
     stations = np.searchsorted((x[1:] + x[:-1]) / 2, stress.positions[:, 0])
-    whole = np.stack([data[SECTION_LOADS[k]].values for k in BEAM_LOADS], axis=-1)
-    in_waves = whole - np.tensordot(data.RAO.values, carried.transpose(1, 2, 0), 1)
     at_rest = data.still_water_load.values[BEAM_LOADS] - data.rest_position.values @ carried
-    transfer = _AsABeam(in_waves.astype(np.complex64), stations, factors.astype(np.float32))
-    return replace(stress, transfer=transfer, steady=np.abs(np.sum(at_rest.T[stations] * factors, axis=1)))
+    steady = np.abs(np.sum(at_rest.T[stations] * factors, axis=1))
+
+    def formula(source: Source) -> _AsABeam:
+        whole = np.stack([source(SECTION_LOADS[k]) for k in BEAM_LOADS], axis=-1)
+        in_waves = whole - np.tensordot(source("RAO"), carried.transpose(1, 2, 0), 1)
+        return _AsABeam(in_waves.astype(np.complex64), stations, factors.astype(np.float32))
+
+    return linear(view, stress.dim, stress.positions, formula, steady=steady)

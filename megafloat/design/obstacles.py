@@ -99,7 +99,12 @@ def _of_the_solve(view: View) -> Iterator[str]:
 
 
 def stress_obstacles(view: View) -> Iterator[str]:
-    """To the checks of stress and fatigue."""
+    """To the checks of stress and fatigue. Of the bodies that share one, the first is named."""
+    found = {text: part.name for part in view.parts[::-1] for text in _of_a_model(part)}
+    yield from (f"{name}: {text}" if name else text for text, name in found.items())
+
+
+def _of_a_model(view: View) -> Iterator[str]:
     if not (view.has_modal_stresses and view.has_position_at_rest):
         return
     if not view.data.stress_fibre_known:

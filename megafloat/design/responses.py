@@ -1,13 +1,14 @@
 """A linear response at a set of places, in the form that the statistics take."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from megafloat.arrays import Complexes, Floats, Integers
-from megafloat.design.view import View
+from megafloat.design.view import Source, View
 
 Places = Integers | slice
 
@@ -37,6 +38,16 @@ class Response:
     """(places, parts, drift modes): under a unit of steady force on each body's surge, sway and yaw."""
     counts_drift: bool = False
     """Whether the mean drift is in its figure, where the results have that. If not, it is bounded."""
+    formula: Callable[[Source], Transfer] | None = None
+    """Its transfer from any source of the whole floater. Drag needs it."""
+    pieces: tuple["Piece", ...] = ()
+    """Where it is several bodies' responses, one after another."""
+
+    def piece_at(self, place: int, whole: View) -> "Piece":
+        return next(each for each in self.pieces_in(whole) if place < each.places.stop)
+
+    def pieces_in(self, whole: View) -> tuple["Piece", ...]:
+        return self.pieces or (Piece(whole, self, slice(0, self.count)),)
 
     @property
     def count(self) -> int:
@@ -49,6 +60,13 @@ class Response:
     def label(self, place: int) -> str:
         labels = self.labels or self.names
         return labels[place % len(labels)] if labels else ""
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    view: View
+    response: Response
+    places: slice
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +98,7 @@ class ModalSum:
 
     @cached_property
     def _single(self) -> Floats:
-        return self.shapes.astype(np.float32)
+        return self.shapes.astype(np.float32, copy=False)
 
     def __call__(self, heading: int, places: Places) -> Complexes:
         shapes = self._single[places]
@@ -95,7 +113,7 @@ class ModalSum:
 def positions_of(view: View, dim: str) -> Floats:
     """As `Response.positions`."""
     data = view.data
-    if dim == "x":
+    if dim == "x" and "station_position" not in data:
         return np.column_stack(np.broadcast_arrays(data.x.values, view.bounds[:, 1].mean(), 0.0))
     if dim == "cushion":
         return np.column_stack(np.broadcast_arrays(data.cushion_x.mean("limit"), data.cushion_y.mean("limit"), 0.0))
@@ -107,13 +125,22 @@ def positions_of(view: View, dim: str) -> Floats:
     return next(places, np.empty((0, 3)))
 
 
+def linear(view: View, dim: str, positions: Floats, formula: Callable[[Source], Transfer], **more: Any) -> Response:
+    """``formula`` takes a source of the ``view``'s own places and modes."""
+    return Response(dim, positions, formula(view.stored), formula=lambda source: formula(view.own(source)), **more)
+
+
 def stored(view: View, name: str, truncation: Floats | None = None) -> Response:
     """One of the results' variables. ``truncation`` bounds its change at any place, (frequencies, headings)."""
     variable = view.data[name]
     dim = str(variable.dims[2]) if variable.ndim > 2 else ""
-    values = variable.values.reshape(*variable.shape[:2], -1, 1)
     positions = positions_of(view, dim) if variable.ndim == 3 else np.empty((0, 3))
-    return Response(dim, positions, Tabulated(values), None if truncation is None else Uniform(truncation))
+
+    def formula(source: Source) -> Transfer:
+        values = source(name)
+        return Tabulated(values.reshape(*values.shape[:2], -1, 1))
+
+    return linear(view, dim, positions, formula, truncation=None if truncation is None else Uniform(truncation))
 
 
 def modal(view: View, dim: str, shapes: Floats, power_of_omega: int = 0) -> Response:
@@ -122,5 +149,12 @@ def modal(view: View, dim: str, shapes: Floats, power_of_omega: int = 0) -> Resp
     factor = data.omega.values[:, None, None] ** power_of_omega
     truncation = ModalSum(shapes, factor * data.RAO_truncation.values) if view.has_truncation else None
     per_drift = shapes @ data.position_per_drift.values if view.has_joint_statics and not power_of_omega else None
-    transfer = ModalSum(shapes, factor * data.RAO.values)
-    return Response(dim, positions_of(view, dim), transfer, truncation, per_drift=per_drift)
+    single = shapes.astype(np.float32, copy=False)
+    return linear(
+        view,
+        dim,
+        positions_of(view, dim),
+        lambda source: ModalSum(single, factor * source("RAO")),
+        truncation=truncation,
+        per_drift=per_drift,
+    )

@@ -13,7 +13,7 @@ from megafloat.mesh.panels import Panels
 
 PREFIX = "second_mesh_"
 """Before the name of each of its variables, and of each of `OWN_DIMS`."""
-OWN_DIMS = ("omega", "skirt_gauge", "wet_deck_gauge", "side_gauge", "deck_point", "keel_point")
+OWN_DIMS = ("omega", "skirt_gauge", "wet_deck_gauge", "side_gauge", "deck_point", "keel_point", "gap")
 """The dimensions along which the two meshes differ. One whose places lie on panels must be named here."""
 
 

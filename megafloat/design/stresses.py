@@ -8,13 +8,15 @@ with the shear areas Ay and Az and the torsion modulus W. The stress is √(σ²
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.design.basis import DesignBasis, StressOptions, StressPoint
-from megafloat.design.responses import Places, Response, modal
-from megafloat.design.view import View
+from megafloat.design.pieces import of_each_part
+from megafloat.design.responses import Places, Response, linear, modal
+from megafloat.design.view import Source, View
 from megafloat.design.von_mises import deviators
 from megafloat.errors import InputError
 from megafloat.response.sections import SECTION_LOADS
@@ -40,12 +42,12 @@ class SectionPoints:
 class GirderStress:
     """The `Transfer` of the stress at each station's points in turn."""
 
-    def __init__(self, view: View, points: SectionPoints) -> None:
+    def __init__(self, view: View, points: SectionPoints, source: Source) -> None:
         stations, count, parts, _ = points.factors.shape
         self._view = view
         self._station = np.arange(stations).repeat(count)
         self._factors = points.factors.reshape(-1, parts, len(SECTION_LOADS)).astype(np.float32)
-        self._loads = {k: view.data[name].values for k, name in enumerate(SECTION_LOADS) if self._factors[..., k].any()}
+        self._loads = {k: source(name) for k, name in enumerate(SECTION_LOADS) if self._factors[..., k].any()}
 
     def __call__(self, heading: int, places: Places) -> Complexes:
         stations = self._station[places]
@@ -60,10 +62,15 @@ class GirderStress:
 
 
 def stress(view: View, basis: DesignBasis) -> Response | None:
+    """Of all the bodies that have one."""
+    return of_each_part(view, partial(_own_stress, options=basis.stress))
+
+
+def _own_stress(view: View, options: StressOptions) -> Response | None:
     if view.has_modal_stresses:
         response = modal(view, "stress_point", deviators(view.data.modal_stress.values))
-        return replace(response, steady=shell_stress_at_rest(view)) if basis.stress.still_water else response
-    return girder_stress(view, basis.stress) if view.is_girder else None
+        return replace(response, steady=shell_stress_at_rest(view)) if options.still_water else response
+    return girder_stress(view, options) if view.is_girder else None
 
 
 def shell_stress_at_rest(view: View, position: str = "rest_position") -> Floats:
@@ -74,16 +81,16 @@ def shell_stress_at_rest(view: View, position: str = "rest_position") -> Floats:
 def girder_stress(view: View, options: StressOptions, estimate_shear: bool = False) -> Response:
     """With ``estimate_shear``, the shear counts, and the sizes that it needs are estimated where they are not given."""
     points = section_points(view, options, estimate_shear)
-    transfer = GirderStress(view, points)
     per_drift = None
     if view.has_joint_statics:
         by_station = np.einsum("xpkl,ldx->xpkd", points.factors, view.data.section_load_per_drift.values)
         per_drift = by_station.reshape(-1, *by_station.shape[2:])
-    return Response(
+    return linear(
+        view,
         "x",
         points.positions.reshape(-1, 3),
-        transfer,
-        transfer.truncation if view.has_truncation else None,
+        partial(GirderStress, view, points),
+        truncation=GirderStress(view, points, view.stored).truncation if view.has_truncation else None,
         steady=points.stress(steady_loads(view, options)),
         labels=points.labels,
         per_drift=per_drift,
@@ -103,8 +110,8 @@ def section_points(view: View, options: StressOptions, estimate_shear: bool = Fa
     """The user's points, or else the section's corners, each on both sides."""
     data = view.data
     places: list[tuple[StressPoint, Floats | float, Floats | float]]
-    if options.points:
-        places = [(point, abs(point.y), view.keel + point.z) for point in options.points]
+    if listed := options.points_of(view.name):
+        places = [(point, abs(point.y), view.keel + point.z) for point in listed]
     else:
         half_breadth = data.section_breadth.values / 2
         places = [
@@ -118,7 +125,9 @@ def section_points(view: View, options: StressOptions, estimate_shear: bool = Fa
             if options.shear or estimate_shear:
                 parts.append(np.sqrt(3) * _shear_stress(view, point, side, above, estimate_shear))
             labels.append(f"{point.name}, {word}")
-            positions.append(np.column_stack(np.broadcast_arrays(data.x.values, side * y, z)))
+            positions.append(
+                np.column_stack(np.broadcast_arrays(data.x.values, view.bounds[:, 1].mean() + side * y, z))
+            )
             factors.append(np.stack(parts, axis=1))
     return SectionPoints(tuple(labels), np.stack(positions, axis=1), np.stack(factors, axis=1))
 
@@ -192,9 +201,11 @@ def _by_load(**factors: Floats) -> Floats:
 def check_stress_options(view: View, basis: DesignBasis) -> None:
     """It needs only the static results."""
     options = basis.stress
-    if not view.has_stresses and ("stress" in basis.limits or (basis.long_term and basis.long_term.curve)):
+    has_fatigue = basis.long_term and basis.long_term.curve
+    if not view.has_stresses and ("stress" in basis.limits or (has_fatigue and not view.has_hot_spots)):
         raise InputError(
-            "check.allowable_stress and [fatigue] need stresses, which come from [beam], [shell], or [fe] with a file that has them."
+            "check.allowable_stress and [fatigue] need stresses, which come from [beam], [shell], or [fe] with a file "
+            "that has them. A joint's fatigue needs its hot_spots."
         )
     if not view.is_girder and (options.points or options.shear or options.still_water_moment):
         raise InputError("check: points, shear and still_water_moment are for a [beam]. Remove them.")
@@ -202,10 +213,18 @@ def check_stress_options(view: View, basis: DesignBasis) -> None:
         raise InputError("check.still_water: it adds to the stress of a [beam], a [shell] or [fe]. Remove it.")
     if options.still_water and not (view.has_still_water_loads if view.is_girder else view.has_position_at_rest):
         raise InputError("check.still_water: these results lack the position at rest. Run the case again.")
-    if options.shear and not options.points and not view.data.section_shear_area_z.values.all():
-        raise InputError("check.shear: it needs beam.shear_area_z, or check.points with shear areas. Add one.")
+    girders = [part for part in view.parts if part.is_girder]
     for point in options.points:
-        _check_inside(view, point)
+        if not any(point in options.points_of(part.name) for part in girders):
+            raise InputError(
+                f"check.points: {point.name} is on {point.body}, which is no girder of the case. Mend its body."
+            )
+    for part in girders:
+        points = options.points_of(part.name)
+        if options.shear and not points and not part.data.section_shear_area_z.values.all():
+            raise InputError("check.shear: it needs beam.shear_area_z, or check.points with shear areas. Add one.")
+        for point in points:
+            _check_inside(part, point)
 
 
 def _check_inside(view: View, point: StressPoint) -> None:
@@ -215,6 +234,6 @@ def _check_inside(view: View, point: StressPoint) -> None:
     slack = _OUTSIDE * (high - low)
     if abs(point.y) > (1 + _OUTSIDE) * half_breadth or not low - slack <= point.z <= high + slack:
         raise InputError(
-            f"check.points: {point.name} is outside the section. Keep y within ±{half_breadth:g} m, and z from "
+            f"check.points: {point.name} is outside the section{view.name and ' of '}{view.name}. Keep y within ±{half_breadth:g} m, and z from "
             f"{low:g} to {high:g} m above the keel."
         )

@@ -28,9 +28,8 @@ _LEAST_HELD = 0.9
 """Modes can bend the hull across if they hold this fraction of a plain sag, in the square."""
 
 
-def transverse_moments(spectra: Spectra, response: Response) -> list[Floats] | None:
+def transverse_moments(view: View, spectra: Spectra, response: Response) -> list[Floats] | None:
     """m0 and m2 of that stress in long-crested seas, (states, headings, places); or None if the modes show it."""
-    view = spectra.view
     data = view.data
     is_imported = not (view.is_girder or view.is_shell)
     axis = 0 if is_imported and view.size[0] < view.size[1] else 1

@@ -55,9 +55,9 @@ class Check:
         x, y, z = np.round(self.position, 6) + 0.0
         if criterion_of(self.name).name.startswith("joint"):
             return self.place
-        if self.place:
-            return f"{self.place}, x = {x:.4g} m"
-        return f"x = {x:.4g} m" if self.unit == "N m" else f"({x:.4g}, {y:.4g}, {z:.4g}) m"
+        on_a_station = self.unit == "N m" or self.place.endswith((", port", ", starboard"))
+        point = f"x = {x:.4g} m" if on_a_station else f"({x:.4g}, {y:.4g}, {z:.4g}) m"
+        return f"{self.place}, {point}" if self.place else point
 
     def sentence(self) -> str:
         against = ""

@@ -1,14 +1,16 @@
 """What a set of results is of. Ask this, and never test for a variable's name or take a mode's name apart."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import xarray as xr
 
-from megafloat.arrays import Floats, Mask
+from megafloat.arrays import Complexes, Floats, Mask
 from megafloat.response.rest import NEUTRAL_GM
 from megafloat.sea.water import Water
 from megafloat.structure.kinds import StructureKind
@@ -16,6 +18,14 @@ from megafloat.structure.rigid import RIGID_MODES
 
 HEADINGS_KEY, ACOUSTIC_KEY = STATED_KEYS = ("waves.headings", "air.acoustic_modes")
 """Keys whose default must not decide a verdict."""
+
+
+AT_POINTS = "_at_points"
+"""After the name of a stress's statistic at the stress points, where girders have it at their stations too."""
+Source: TypeAlias = Callable[[str], Complexes]
+"""Gives a linear response by its name, (frequencies, waves, ...): as it is stored, or with the drag of some storm."""
+_COUNTED = {"panel": "body_panels", "deck_point": "body_deck_points", "cushion": "body_chambers"}
+_NAMED = {"x": "station_body", "stress_point": "stress_point_body"}
 
 
 class Kind(StrEnum):
@@ -50,11 +60,63 @@ class View:
     """A floater's results, whole or at some of their waves."""
 
     data: xr.Dataset
+    window: Mapping[str, slice] = field(default_factory=dict)
+    """For one body's part of the results: where it lies along each dimension of the whole."""
 
     @cached_property
     def bodies(self) -> list[BodyEntry]:
         entries = json.loads(self.data.attrs["bodies"])
         return [BodyEntry(each["name"], StructureKind(each["structure"]), each["first_mode"]) for each in entries]
+
+    @cached_property
+    def parts(self) -> list["View"]:
+        """Of each body that has stations or stresses: the results as if it were the only one."""
+        if "body" not in self.data.dims:
+            return [self] if "x" in self.data.dims or self.has_modal_stresses else []
+        names = {name for each in _NAMED.values() if each in self.data for name in self.data[each].values.tolist()}
+        return [self._part(number) for number, body in enumerate(self.bodies) if body.name in names]
+
+    @property
+    def name(self) -> str:
+        """Of a part's body. It is empty without [[bodies]]."""
+        return self.bodies[0].name if len(self.bodies) == 1 else ""
+
+    def part_at(self, place: str) -> "View":
+        """That of the body which a check's place names; or else the first part, or the whole."""
+        named = [part for part in self.parts if f"{place}, ".startswith(f"{part.name}, ")]
+        return max(named, key=lambda part: len(part.name), default=self.parts[0] if self.parts else self)
+
+    def _part(self, number: int) -> "View":
+        data, body = self.data, self.bodies[number]
+        stop = self.bodies[number + 1].first_mode if number + 1 < len(self.bodies) else data.sizes["radiating_dof"]
+        window = dict.fromkeys(("radiating_dof", "influenced_dof"), slice(body.first_mode, stop))
+        for dim, name in _COUNTED.items():
+            counts = data[name].values
+            window[dim] = slice(counts[:number].sum(), counts[: number + 1].sum())
+        for dim, name in _NAMED.items():
+            rows = np.flatnonzero(data[name].values == body.name).tolist() if name in data else []
+            window[dim] = slice(rows[0], rows[-1] + 1) if len(rows) else slice(0, 0)
+        own = data.isel({**window, "body": number, "own_mode": slice(stop - body.first_mode)}, missing_dims="ignore")
+        own = own.drop_dims([dim for dim in window if own.sizes.get(dim) == 0]).drop_vars(
+            "drift_force", errors="ignore"
+        )
+        for key, values in list(own.data_vars.variables.items()):
+            if "own_mode" in values.dims or str(key).endswith(AT_POINTS):
+                dims = ["radiating_dof" if dim == "own_mode" else dim for dim in values.dims]
+                own[str(key).removesuffix(AT_POINTS)] = dims, values.values, values.attrs
+        if "section_point" in own.dims and (stresses := [key for key in own if "section_point" in own[key].dims]):
+            own = own.dropna("section_point", how="all", subset=stresses)
+        return View(own.assign_attrs(bodies=json.dumps([asdict(replace(body, first_mode=0))])), window)
+
+    def stored(self, name: str) -> Complexes:
+        """A `Source`."""
+        return self.data[name].values
+
+    def own(self, source: Source) -> Source:
+        """A part's share of a source of the whole floater."""
+        if not self.window:
+            return source
+        return lambda name: source(name)[:, :, self.window.get(str(self.data.variables[name].dims[2]), slice(None))]
 
     @property
     def is_girder(self) -> bool:
@@ -127,6 +189,14 @@ class View:
     def has_joint_statics(self) -> bool:
         """Whether it has joints, with their limits and their loads at rest."""
         return "joint_position" in self.data
+
+    @property
+    def has_hot_spots(self) -> bool:
+        return "joint_hot_spots" in self.data
+
+    @property
+    def has_damping_lid(self) -> bool:
+        return "damping_lid_area" in self.data
 
     @property
     def has_drift(self) -> bool:

@@ -21,8 +21,11 @@ from megafloat.response.body import Body
 from megafloat.response.floater import Floater
 from megafloat.response.sections import SECTION_LOADS
 from megafloat.sea.water import Water
+from megafloat.structure.rigid import RIGID_MODES
 
 _MODE_CHANGE = 0.05
+_SAME_WARNING = 20
+"""Of the bodies' warnings that start with so many equal letters, one is kept."""
 
 
 def name_frequencies(omega: Floats) -> str:
@@ -34,8 +37,11 @@ def name_frequencies(omega: Floats) -> str:
 def floater_warnings(floater: Floater, omega: Floats, automatic: bool) -> Iterator[str]:
     """Those that are known before any solve. An ``automatic`` range suits the mesh, and the checks have the mesh's error."""
     yield from floater.hull.notes
+    first_modules = {id(body.prototype): body for body in floater.bodies[::-1]}.values()
     for body, heights in zip(floater.bodies, floater.metacentric_heights, strict=True):
-        for warning in _balance_warnings(body, heights, floater.water) if not body.fixed else ():
+        for warning in (
+            _balance_warnings(body, heights, floater.water) if body in first_modules and not body.fixed else ()
+        ):
             yield f"{body.name}: {warning}" if body.name else warning
     yield from mesh_warnings(floater.hull, floater.water, omega[(omega > 0) & (omega < np.inf) & (not automatic)])
     yield from _acoustic_warnings(floater, omega[omega < np.inf].max(initial=0))
@@ -119,12 +125,15 @@ def result_warnings(results: xr.Dataset) -> Iterator[str]:
             "may be several times that. Lower solver.tolerance, or damp a sharp resonance with air.surface_loss."
         )
     if len(omega):
-        yield from _mode_warnings(results)
+        one_of_each = {
+            text[:_SAME_WARNING]: (part.name, text) for part in View(results).parts for text in _mode_warnings(part)
+        }
+        yield from (f"{name}: {text}" if name else text for name, text in one_of_each.values())
 
 
-def _mode_warnings(results: xr.Dataset) -> Iterator[str]:
-    view = View(results)
-    if view.is_elastic and not view.has_truncation:
+def _mode_warnings(view: View) -> Iterator[str]:
+    results = view.data
+    if view.is_elastic and results.sizes["radiating_dof"] == len(RIGID_MODES):
         yield "With six modes the girder is rigid. That overstates the loads of a hull long enough to follow the waves."
     changes = {}
     if view.has_section_loads and view.has_truncation:

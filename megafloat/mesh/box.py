@@ -29,6 +29,8 @@ class Box:
     """Stretches of x that are open water, as between caissons."""
     bevel: Span | None = None
     """The length over which the bottom rises to the bow, and by how much."""
+    standing: bool = False
+    """On the sea bed, where it has no bottom."""
 
 
 def mesh_box(box: Box, panel_size: float, placed: Sequence[Cushion] = (), refinement: float = 1.0) -> Hull:
@@ -49,8 +51,8 @@ def mesh_box(box: Box, panel_size: float, placed: Sequence[Cushion] = (), refine
         refinement,
         partial(_rough_count, box, cushions),
     )
-    plan = _plan(box, cushions, grading)
-    panels, thin, lid = _closed_surface(plan), _thin_walls(plan, box.draft), _lid(plan)
+    plan = _plan(box, cushions, replace(grading, has_sharp_foot=not box.standing))
+    panels, thin, lid = _closed_surface(plan, box.standing), _thin_walls(plan, box.draft), _lid(plan)
     _check_count(len(panels) + len(thin))
     if not plan.depth.any():
         raise InputError(
@@ -62,7 +64,7 @@ def mesh_box(box: Box, panel_size: float, placed: Sequence[Cushion] = (), refine
 
     shift = np.array([dx, dy, 0])
     hull = with_cushions(bare_hull(panels.moved(shift), lid.moved(shift)), placed, slack=1e-9)
-    hull = with_thin_walls(hull, thin.moved(shift))
+    hull = replace(with_thin_walls(hull, thin.moved(shift)), standing=box.standing)
     coarser = panel_size / refinement * np.sqrt(len(panels) / _SKETCH_PANELS)
     if len(panels) < 3 * _SKETCH_PANELS or coarser > box.breadth:
         return hull
@@ -139,8 +141,9 @@ def _plan(box: Box, cushions: Sequence[Cushion], grading: Grading) -> _Plan:
     return _Plan((lines[0], lines[1]), kind, np.pad(depth, 1), np.pad(wall_draft, 1), grading)
 
 
-def _closed_surface(plan: _Plan) -> Panels:
-    faces = [rectangle(2, 0.0 - plan.depth[cell], -1, x, y) for cell, x, y in plan.cells() if plan.kind[cell] != _WATER]
+def _closed_surface(plan: _Plan, standing: bool) -> Panels:
+    bottoms = () if standing else plan.cells()
+    faces = [rectangle(2, 0.0 - plan.depth[cell], -1, x, y) for cell, x, y in bottoms if plan.kind[cell] != _WATER]
     for axis, place, lines, *cells in plan.borders():
         before, after = (plan.depth[cell] for cell in cells)
         if before != after:

@@ -39,6 +39,8 @@ _MOST_EASING = 0.5
 section is repeated hundreds of times."""
 _AT_THE_TOP = 0.5
 """Of the reach, at a wall's upper end. The flow is regular there, but short waves live there."""
+_ON_THE_BED = 1e-3
+"""Likewise, where the flow is as smooth as anywhere."""
 
 
 def distinct(values: Sequence[float] | Floats) -> Floats:
@@ -73,6 +75,8 @@ class Grading:
     breadth: float
     refinement: float
     """A factor on the number of panels along every span."""
+    has_sharp_foot: bool = True
+    """A wall that stands on the sea bed has none."""
 
     @classmethod
     def of(
@@ -90,7 +94,8 @@ class Grading:
 
     def upright(self, span: Span) -> Floats:
         """Up a wall, from its foot."""
-        return self._lines(span, self.reach, _AT_THE_TOP * self.reach)
+        at_the_foot = 1 if self.has_sharp_foot else _ON_THE_BED
+        return self._lines(span, at_the_foot * self.reach, _AT_THE_TOP * self.reach)
 
     def level(self, span: Span, borders: Floats) -> Floats:
         """Along a bottom, closing up at its ends and at the chambers' borders."""

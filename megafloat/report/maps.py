@@ -122,31 +122,42 @@ def _von_mises(name: str, points: Floats, values: Floats, unit: str, caption: st
 
 
 def shell_stresses(results: xr.Dataset, wave: xr.Dataset) -> Iterator[Picture]:
-    view = View(results)
-    if not view.has_modal_stresses:
+    """Of the body with the largest, where several have stress points."""
+    whole = View(results)
+    parts = [part for part in whole.parts if part.has_modal_stresses]
+    if not parts:
         return
+    view = max(parts, key=lambda part: float(part.data.max_stress.max()) if part.has_storms else 0)
+    results, wave = view.data, wave.isel(radiating_dof=view.window.get("radiating_dof", slice(None)))
+    stress = f"von Mises stress in {view.name}" if view.name else "von Mises stress"
     points = results.stress_position.values
     if view.has_storms:
         largest = results.max_stress.values.max(axis=(0, 1))[Headings.of(view).partners(points)].max(axis=0)
         factor, unit = shown_unit(STRESS)
         yield _von_mises(
-            "storm_stress", points, largest * factor, unit, "The largest von Mises stress over all storms and headings."
+            "storm_stress", points, largest * factor, unit, f"The largest {stress} over all storms and headings."
         )
     values = in_regular_waves(deviators(results.modal_stress.values), wave.RAO.values[None])[0]
     factor, unit = shown_transfer_unit(f"{STRESS}/m")
-    yield _von_mises("wave_stress", points, values * factor, unit, f"The von Mises stress in {_named(wave)}.")
+    yield _von_mises("wave_stress", points, values * factor, unit, f"The {stress}, in {_named(wave)}.")
     if view.has_fatigue:
         yield _von_mises("fatigue", points, results.fatigue_damage.values, "Miner's sum", "The fatigue damage.")
 
 
 def deflection(wave: xr.Dataset) -> Iterator[Picture]:
-    if not View(wave).is_elastic:
+    """Of several bodies, those in line with the one that moves most."""
+    parts = [part for part in View(wave).parts if part.is_elastic and "x" in part.data.dims]
+    if not parts:
         return
     figure, (axes,) = grid(1, 1, 2.8)
-    rise = wave.vertical_displacement.values
-    axes.fill_between(wave.x, -np.abs(rise), np.abs(rise), color="#dce9f2", label="Envelope")
-    axes.plot(wave.x, rise.real, label="With a crest at the origin")
-    axes.plot(wave.x, rise.imag, label="A quarter period later")
+    low, high = max(parts, key=lambda part: np.abs(part.data.vertical_displacement.values).max()).bounds[:, 1]
+    parts = [part for part in parts if low <= part.bounds[:, 1].mean() <= high]
+    x, rise = (
+        np.concatenate([np.append(part.data[key], np.nan) for part in parts]) for key in ("x", "vertical_displacement")
+    )
+    axes.fill_between(x, -np.abs(rise), np.abs(rise), color="#dce9f2", label="Envelope")
+    axes.plot(x, rise.real, label="With a crest at the origin")
+    axes.plot(x, rise.imag, label="A quarter period later")
     axes.set(xlabel="x (m), from stern to bow", ylabel="m/m")
     legend_beside(axes)
     yield Picture("deflection", figure, f"The vertical displacement of the centre line, in {_named(wave)}.")

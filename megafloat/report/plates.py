@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,13 +25,26 @@ class Plates:
     """Whether the case gives some property in place of the plates' own."""
 
 
+def _body_of(view: View) -> tuple[dict[str, Any], float]:
+    """Its table, and how far forward of that table's place it lies."""
+    keys = tomllib.loads(view.data.attrs["case"])
+    if not view.name:
+        return keys, 0.0
+    if found := [body for body in keys["bodies"] if body["name"] == view.name and "repeat" not in body]:
+        return found[0], 0.0
+    name, along, _ = view.name.rsplit("_", 2)
+    array = next(body for body in keys["bodies"] if body["name"] == name and "repeat" in body)
+    return array, int(along) * array["repeat"]["step"][0]
+
+
 def plates_at(view: View, station: int) -> Plates | None:
     """Those whose section has the station's stored properties.
 
     That settles which side of a border was checked. A segment that changes the properties by keys alone has no plates.
     """
-    beam = BeamTable.model_validate(tomllib.loads(view.data.attrs["case"])["beam"])
-    x = float(view.data.x[station])
+    keys, shift = _body_of(view)
+    beam = BeamTable.model_validate(keys["beam"])
+    x = float(view.data.x[station]) - shift
     slack = _ON_BORDER * view.size[0]
     tables: list[SectionTable] = [each for each in beam.segments if each.x[0] - slack <= x <= each.x[1] + slack]
     stored = [float(view.data[f"section_{key}"][station]) for key in _COMPARED]

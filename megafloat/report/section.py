@@ -36,17 +36,18 @@ _MOST_THICKNESSES = 5
 def section(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
     """With the stress in the governing storm and heading; or, with no storms, the long-term stress."""
     checks = {check.name: check for check in verdict.checks}
-    view = View(results)
-    if check := checks.get("stress"):
-        heading = np.abs(degrees(results.wave_direction) - check.heading).argmin()
-        values = results.max_stress.sel(storm=check.storm).values[heading]
-        when = f"in storm {check.storm} at a heading of {check.heading:g}°"
-    elif check := checks.get(LONG_TERM + "stress"):
-        values = results[check.name].values
-        when = "in the long term"
-    else:
+    if not (check := checks.get("stress") or checks.get(LONG_TERM + "stress")):
         return
-    yield _girder(view, check, values, when) if view.is_girder else _cut(view, check, values, when)
+    view = View(results).part_at(check.place)
+    if check.storm:
+        heading = np.abs(degrees(results.wave_direction) - check.heading).argmin()
+        values = view.data.max_stress.sel(storm=check.storm)[heading]
+        when = f"in storm {check.storm} at a heading of {check.heading:g}°"
+    else:
+        values = view.data[check.name]
+        when = "in the long term"
+    when = f"of {view.name} {when}" if view.name else when
+    yield _girder(view, check, values, when) if view.is_girder else _cut(view, check, values.values, when)
 
 
 def _frame(view: View, breadth: float, bottom: float, top: float, x: float) -> tuple[Figure, Axes, str]:
@@ -66,7 +67,7 @@ def _frame(view: View, breadth: float, bottom: float, top: float, x: float) -> t
     return figure, axes, "" if to_scale else " Heights are stretched."
 
 
-def _girder(view: View, check: Check, values: Floats, when: str) -> Picture:
+def _girder(view: View, check: Check, values: xr.DataArray, when: str) -> Picture:
     station = int(np.abs(view.data.x.values - check.position[0]).argmin())
     breadth = float(view.data.section_breadth[station])
     bottom, deck, axis = (
@@ -83,8 +84,9 @@ def _girder(view: View, check: Check, values: Floats, when: str) -> Picture:
     axes.axhline(axis, color=GREEN, linewidth=1, linestyle="-.", label=f"Neutral axis, at {shown(axis, 'm')}", zorder=1)
 
     points = section_points(view, basis_of(view.data).stress)
-    places = points.positions[station, :, 1:] - [0, view.keel]
-    _mark_points(axes, places, points.labels, values[station], middle=(bottom + deck) / 2)
+    places = points.positions[station, :, 1:] - [view.bounds[:, 1].mean(), view.keel]
+    own = values[station].sel(section_point=list(points.labels)).values
+    _mark_points(axes, places, points.labels, own, middle=(bottom + deck) / 2)
     axes.margins(0.14, 0.25 if stretched else max(0.25, _LABEL_ROOM * breadth / (deck - bottom)))
     legend_below(axes)
     area, iy, iz = (shown(float(view.data[f"section_{key}"][station]), "1") for key in ("area", "iy", "iz"))

@@ -9,7 +9,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogLocator
 
 from megafloat.arrays import Floats
-from megafloat.design.checks import FATIGUE
+from megafloat.design.checks import FATIGUE, LONG_TERM
 from megafloat.design.headings import Headings
 from megafloat.design.units import titled
 from megafloat.design.verdict import Check, Verdict
@@ -72,9 +72,21 @@ def seas(results: xr.Dataset, verdict: Verdict) -> Picture:
     return Picture("seas", figure, "The sea states. Those left of the dotted line are too steep to exist.")
 
 
-def along_hull(results: xr.Dataset) -> tuple[Floats, Floats, str] | None:
-    """The storms' largest stress, or else bending moment: x, the values (storms, headings, x), and the check's name."""
+def governing_part(results: xr.Dataset) -> View:
+    """That with the largest stress, or else the largest bending moment."""
     view = View(results)
+    places = dict(zip(results.check.values, results.check_place.values, strict=True)) if view.has_checks else {}
+    names = (prefix + name for name in ("stress", "vertical_bending_moment") for prefix in ("", LONG_TERM))
+    return view.part_at(next((str(places[name]) for name in names if name in places), ""))
+
+
+def along_hull(results: xr.Dataset) -> tuple[Floats, Floats, str] | None:
+    """The storms' largest stress, or else bending moment: x, the values (storms, headings, x), and the check's name.
+
+    Of several bodies, it is of the one where that is largest.
+    """
+    view = governing_part(results)
+    results = view.data
     if not view.has_storms:
         return None
     if view.is_girder:
@@ -121,13 +133,15 @@ def loads(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
     if not (found := along_hull(results)):
         return
     x, values, name = found
+    view = governing_part(results)
+    results = view.data
     check, headings = next(check for check in verdict.checks if check.name == name), Headings.of(View(results))
     factor, title = titled(check.title, check.unit)
-    what = check.title.lower()
+    what = check.title.lower() + (f" in {view.name}" if view.name else "")
     values = values * factor
 
     figure, (axes,) = grid(1, 1, 3.4)
-    if View(results).is_girder:
+    if view.is_girder:
         points = results.max_stress.max(["storm", "wave_direction"]).values.reshape(len(x), -1, 2).max(axis=2)
         for label, curve in zip(results.section_point.values[::2], points.T, strict=True):
             axes.plot(x, envelope(results, curve) * factor, label=label.removesuffix(", port").lstrip("_"))
@@ -175,21 +189,18 @@ def loads(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
 
 
 def long_term(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
-    checks = {
-        "fatigue_damage" if check.name == FATIGUE else check.name: check for check in verdict.checks if not check.storm
-    }
-    names = [name for name in checks if "x" in results[name].dims]
-    if not names:
+    view, curves = View(results), []
+    for check in verdict.checks:
+        part, name = view.part_at(check.place), "fatigue_damage" if check.name == FATIGUE else check.name
+        if not check.storm and name in part.data and "x" in part.data[name].dims:
+            curves.append((check, part, part.data[name]))
+    if not curves:
         return
-    figure, all_axes = grid(len(names), 1, 3.0 * len(names))
-    for axes, name in zip(all_axes, names, strict=True):
-        check = checks[name]
+    figure, all_axes = grid(len(curves), 1, 3.0 * len(curves))
+    for axes, (check, part, values) in zip(all_axes, curves, strict=True):
         factor, title = titled(check.title, check.unit)
-        axes.plot(
-            results.x,
-            results[name].values.reshape(len(results.x), -1).max(axis=1) * factor,
-            label="Largest in the section",
-        )
+        largest = values.values.reshape(len(values), -1).max(axis=1) * factor
+        axes.plot(values.x, largest, label=f"Largest in {part.name or 'the section'}")
         if check.limit:
             axes.axhline(check.limit * factor, color=RED, linestyle="--", label="Allowable")
         axes.set(xlabel=_ALONG, ylabel=title, ylim=(0, None))

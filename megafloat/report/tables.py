@@ -10,6 +10,7 @@ from megafloat.design.headings import degrees
 from megafloat.design.units import PRESSURE, STRESS, shown_number, titled
 from megafloat.design.verdict import Check, Verdict
 from megafloat.design.view import View
+from megafloat.structure.rigid import RIGID_MODES
 
 _ROUNDING = 1e-5
 """A storm's maximum is shown as 0 below this fraction of the largest in its column, or below this in SI units."""
@@ -76,7 +77,7 @@ def particulars(results: xr.Dataset) -> dict[str, str]:
         "Mass": f"{plain(attrs['mass'] / 1000)} t",
         "Wetted hull": f"{plain(attrs['wetted_area'])} m²",
         "GM, transverse and longitudinal": "; ".join(
-            f"{plain(t)} and {plain(l_)} m" for t, l_ in zip(*heights, strict=True)
+            dict.fromkeys(f"{plain(t)} and {plain(l_)} m" for t, l_ in zip(*heights, strict=True))
         ),
         "Water depth": "deep" if results.water_depth == np.inf else f"{float(results.water_depth):g} m",
         "Air chambers": str(results.sizes.get("cushion", 0)),
@@ -134,12 +135,17 @@ def storms(results: xr.Dataset) -> Table:
         columns[titled(title, unit)[1]] = [_maximum(value, largest.max(), unit) for value in largest]
 
     if view.has_stresses:
-        stress = results.max_stress
-        columns["Worst heading"] = [f"{h:g}°" for h in degrees(stress.max(stress.dims[2:]).idxmax("wave_direction"))]
+        parts = [part.data.max_stress for part in view.parts if part.has_stresses]
+        stress = results.max_RAO[..., 0].copy(data=np.max([each.max(each.dims[2:]) for each in parts], axis=0))
+        columns["Worst heading"] = [f"{h:g}°" for h in degrees(stress.idxmax("wave_direction"))]
         add("Stress", stress, STRESS)
     else:
         for k in (2, 3, 4):
-            add(results.radiating_dof.values[k], results.max_RAO[..., k], "m" if k < 3 else "rad")
+            add(
+                RIGID_MODES[k],
+                results.max_RAO[..., [body.rigid_modes[k] for body in view.bodies]],
+                "m" if k < 3 else "rad",
+            )
     if view.has_section_loads:
         add("Vertical moment", results.max_vertical_bending_moment, "N m")
     if view.has_cushions:

@@ -14,6 +14,8 @@ from megafloat.structure.rigid import RIGID_MODES
 
 _MOST_BODIES = 6
 """Whose motions are drawn."""
+_OF_MANY = 2
+"""Of more, those that heave most."""
 _LOWEST_TOP = 1e-3
 """Of an axis, in SI units or degrees, so that rounding errors are not drawn as a response."""
 
@@ -67,9 +69,11 @@ def transfer_functions(results: xr.Dataset, governing: float | None) -> list[Pic
     if view.has_section_loads:
         caption = "Section loads for a wave of unit amplitude: the largest along the hull, by heading."
         pictures.append(transfer_picture("section_loads", _curves(results, "section_loads"), headings, caption))
-    for body in view.bodies[:_MOST_BODIES]:
-        if not results.RAO[..., body.rigid_modes].any():
-            continue
+    heaves = np.abs(results.RAO.values).max(axis=(0, 1))
+    moving = [body for body in view.bodies if heaves[body.rigid_modes].any()]
+    if len(moving) > _MOST_BODIES:
+        moving = sorted(moving, key=lambda body: -heaves[body.rigid_modes[2]])[:_OF_MANY]
+    for body in moving:
         motions = [abs(results.RAO.isel(radiating_dof=k)) for k in body.rigid_modes]
         curves = [(RIGID_MODES[k], m, "m/m" if k < 3 else "rad/m") for k, m in enumerate(motions)]
         name, whose = (f"motions_{body.name}", f" of {body.name}") if body.name else ("motions", "")

@@ -1,7 +1,8 @@
 """One hull with its structure: what the water and the air do to its modes at rest."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from megafloat.response.air import Air, pressure_shapes
 from megafloat.response.sections import SectionModel, Strips, spread_like_mass
 from megafloat.sea.water import Water
 from megafloat.structure.base import Structure
+from megafloat.structure.moved import MovedStructure
 from megafloat.structure.restoring import buoyancy_forces, buoyancy_stiffness, imbalance_stiffness, patch_of, patch_rows
 
 
@@ -33,15 +35,38 @@ class Body:
     cover: sparse.csr_array
     """(panels, chambers × shapes): each shape's mean over each panel."""
     sections: SectionModel | None
+    prototype: Structure
+    """The structure before its ``shift``. It and the section model have their own axes, with a girder along y = 0."""
+    shift: Floats = field(default_factory=lambda: np.zeros(3))
+
+    def copy(self, name: str, hull: Hull, shift: Floats) -> "Body":
+        """``hull`` is this one's, after that shift."""
+        structure = MovedStructure(self.prototype, shift) if shift.any() else self.prototype
+        return replace(self, name=name, hull=hull, structure=structure, shift=shift)
 
 
 def assemble_body(
-    hull: Hull, structure: Structure, water: Water, air: Air, name: str = "", fixed: bool = False, wamit: bool = False
+    hull: Hull,
+    structure: Structure,
+    water: Water,
+    air: Air,
+    name: str = "",
+    fixed: bool = False,
+    wamit: bool = False,
+    station_step: int = 1,
 ) -> Body:
-    """With ``wamit``, the elastic modes get WAMIT's restoring: the buoyancy term transposed, and no weight term."""
+    """With ``wamit``, the elastic modes get WAMIT's restoring: the buoyancy term transposed, and no weight term.
+
+    Of the structure's even stations, one in ``station_step`` is kept.
+    """
     modes, wetted = len(structure.names), ~hull.is_cushion
     masses = structure.mass_model()
-    strips = masses and Strips(masses.stations, masses.neutral_axis, masses.shear_centre, masses.blocks, masses.sides)
+    masses = masses and masses.thinned(station_step)
+    across = masses.points[:, 1] if masses and structure.kind.has_dry_modes else hull.panels.bounds[:, 1]
+    middle = (across.min() + across.max()) / 2
+    strips = masses and Strips(
+        masses.stations, masses.neutral_axis, masses.shear_centre, masses.blocks, masses.sides, middle
+    )
 
     normal = np.empty((len(wetted), modes))
 
@@ -90,7 +115,7 @@ def assemble_body(
             inertia=inertia,
             spread=spread,
         )
-    return Body(name, hull, structure, fixed, normal, restoring, swept, _cover(hull, air), sections)
+    return Body(name, hull, structure, fixed, normal, restoring, swept, _cover(hull, air), sections, structure)
 
 
 def _cover(hull: Hull, air: Air) -> sparse.csr_array:
@@ -116,3 +141,19 @@ def _side_by_side(work: Callable[[Integers], Any], parts: list[Integers]) -> Ite
     with host.shared_between(1):
         for start in range(0, len(parts), 8 * host.threads):
             yield from host.each(work, parts[start : start + 8 * host.threads])
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A body, and where its own rows lie among the floater's."""
+
+    body: Body
+    modes: slice
+    panels: slice
+    pressure_shapes: slice
+    number: int
+
+
+def ranges(counts: list[int]) -> list[slice]:
+    """One after another."""
+    return [slice(*limits) for limits in pairwise(accumulate(counts, initial=0))]

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, pairwise
 
 import numpy as np
 from scipy import sparse
@@ -13,32 +12,20 @@ from megafloat.arrays import Complexes, Floats, Mask
 from megafloat.mesh.hull import Chamber, Hull, join_hulls
 from megafloat.mesh.topology import clearances
 from megafloat.response.air import Air, acoustic_frequencies, compliance, mean_squares, pressure_map
-from megafloat.response.body import Body
+from megafloat.response.body import Body, Member, ranges
+from megafloat.response.floater_sections import FloaterSections
+from megafloat.response.gaps import Gaps, find_gaps
 from megafloat.response.gauges import Gauges, skirt_gauges, wet_deck_gauges
-from megafloat.response.joints import PIN_ARM, Joint, reaction_matrix
-from megafloat.response.sections import SectionModel
-from megafloat.response.stations import Stations
+from megafloat.response.joints import PIN_ARM, Joint, by_joint, joint_motions, reaction_matrix
+from megafloat.response.truncation import highest_modes, lower_motions
 from megafloat.response.walls import Walls, find_walls, has_idealised_walls
 from megafloat.sea.water import Water
 from megafloat.structure.masses import stations_over
+from megafloat.structure.nodal import deck_height
 
 _CONTACT_SAMPLES = 4000
 _CONTACT_GAP = 1e-3
 """Surfaces touch if they are closer than this fraction of their panels' width."""
-
-
-@dataclass(frozen=True, eq=False)
-class Member:
-    """A body, and where its own rows lie among the floater's."""
-
-    body: Body
-    modes: slice
-    panels: slice
-    pressure_shapes: slice
-
-
-def _ranges(counts: list[int]) -> list[slice]:
-    return [slice(*limits) for limits in pairwise(accumulate(counts, initial=0))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,45 +39,52 @@ class Floater:
     water: Water
     air: Air
     joints: tuple[Joint, ...] = ()
+    lidded: Hull | None = None
+    """All the hulls with the damping lid between them, if there is one."""
 
     @cached_property
     def members(self) -> list[Member]:
-        modes = _ranges([len(body.structure.names) for body in self.bodies])
-        panels = _ranges([len(body.hull.panels) for body in self.bodies])
-        shapes = _ranges([len(body.swept_volume) for body in self.bodies])
-        return [Member(*each) for each in zip(self.bodies, modes, panels, shapes, strict=True)]
+        modes = ranges([len(body.structure.names) for body in self.bodies])
+        panels = ranges([len(body.hull.panels) for body in self.bodies])
+        shapes = ranges([len(body.swept_volume) for body in self.bodies])
+        return [Member(*each) for each in zip(self.bodies, modes, panels, shapes, range(len(modes)), strict=True)]
 
     @cached_property
-    def loaded(self) -> Member | None:
-        """The body that has section loads or stresses. A case may have only one such."""
-        having = (each for each in self.members if each.body.sections or each.body.structure.kind.has_dry_modes)
-        return next(having, None)
-
-    @property
-    def sections(self) -> SectionModel | None:
-        return self.loaded.body.sections if self.loaded else None
+    def sections(self) -> FloaterSections | None:
+        return FloaterSections(self.members, self.joints) if any(body.sections for body in self.bodies) else None
 
     @property
     def strip_weights(self) -> sparse.csr_array | None:
         """(loads, panels): the loads on the strips for one pascal on each panel."""
-        if not (self.loaded and self.sections):
-            return None
-        own_panels = sparse.eye_array(len(self.hull.panels), format="csr")[self.loaded.panels]
-        return sparse.csr_array(self.sections.water_pressure @ own_panels)
+        return self.sections.water_pressure if self.sections else None
 
     @cached_property
-    def _stations(self) -> Stations:
-        assert self.sections
-        return Stations(self.sections.strips, np.reshape([joint.point for joint in self.joints], (-1, 3)))
+    def stations(self) -> list[tuple[Member, Floats]]:
+        """The bodies that have results along their length, each with the x of those in its own axes.
 
-    @property
-    def stations(self) -> Floats:
-        """The x of the results along the hull. A pair lies about each change of section, caisson and joint."""
-        return self._stations.x if self.sections else stations_over(tuple(self.hull.panels.bounds[:, 0]))
+        They are those with section loads, or else the elastic ones. A pair of stations lies about each change of
+        section, caisson and joint.
+        """
+        if self.sections:
+            return [(each.member, each.stations.x) for each in self.sections.bodies]
+        elastic = [each for each in self.members if each.body.structure.kind.has_dry_modes]
+        return [(each, stations_over(each.body.hull.panels.bounds[:, 0] - each.body.shift[0])) for each in elastic]
 
-    def section_loads(self, on_strips: Complexes, joint_loads: Complexes) -> Complexes:
-        """(6, states, stations), from the loads (strips × 6, states) on the strips and (states, joints, 6) at the joints."""
-        return self._stations.section_loads(on_strips, joint_loads)
+    @cached_property
+    def centre_lines(self) -> list[Floats]:
+        """For each of those bodies, a point on its centre line at each station."""
+        lines = []
+        for member, x in self.stations:
+            body = member.body
+            middle = body.hull.panels.bounds[:, 1].mean()
+            lines.append(np.column_stack(np.broadcast_arrays(x + body.shift[0], middle, deck_height(body.prototype))))
+        return lines
+
+    @cached_property
+    def centre_line_rise(self) -> list[Floats]:
+        """Likewise, (stations, the body's own modes)."""
+        pairs = zip(self.stations, self.centre_lines, strict=True)
+        return [member.body.structure.displacement(line)[:, 2] for (member, _), line in pairs]
 
     @property
     def only_body(self) -> Body | None:
@@ -100,7 +94,7 @@ class Floater:
 
     @cached_property
     def hull(self) -> Hull:
-        return join_hulls([body.hull for body in self.bodies])
+        return self.lidded or join_hulls([body.hull for body in self.bodies])
 
     @cached_property
     def names(self) -> list[str]:
@@ -115,15 +109,13 @@ class Floater:
         return bool(np.any(gaps < _CONTACT_GAP * widths))
 
     @cached_property
+    def gaps(self) -> Gaps | None:
+        return find_gaps(self.members)
+
+    @cached_property
     def highest_modes(self) -> Mask:
-        """Those whose part in a result shows whether there are enough: a family's top quarter, or at least two."""
-        highest = np.zeros(len(self.names), bool)
-        for member in self.members:
-            families = np.array(member.body.structure.families)
-            for family in set(families) - {""}:
-                own = member.modes.start + np.flatnonzero(families == family)
-                highest[own[-max(2, len(own) // 4) :]] = True
-        return highest
+        """Those whose part in a result shows whether there are enough."""
+        return np.concatenate([highest_modes(body.structure) for body in self.bodies])
 
     @cached_property
     def pressure_map(self) -> Floats:
@@ -186,15 +178,28 @@ class Floater:
         return block_diag(*(body.structure.inertia for body in self.bodies))
 
     @cached_property
+    def joint_motions(self) -> sparse.csr_array:
+        """(joints × 6, modes)."""
+        return joint_motions(self.joints, self.members)
+
+    @cached_property
+    def _joint_stiffness(self) -> sparse.csr_array:
+        return by_joint([joint.stiffness for joint in self.joints]) @ self.joint_motions
+
+    @cached_property
+    def _joint_damping(self) -> sparse.csr_array:
+        return by_joint([joint.damping for joint in self.joints]) @ self.joint_motions
+
+    @cached_property
     def stiffness(self) -> Floats:
         """Of the structures and the joints."""
         own = block_diag(*(body.structure.stiffness for body in self.bodies))
-        return own + sum(joint.motion.T @ joint.stiffness @ joint.motion for joint in self.joints)
+        return own + (self.joint_motions.T @ self._joint_stiffness).toarray()
 
     @cached_property
     def damping(self) -> Floats:
         own = block_diag(*(body.structure.damping for body in self.bodies))
-        return own + sum(joint.motion.T @ joint.damping @ joint.motion for joint in self.joints)
+        return own + (self.joint_motions.T @ self._joint_damping).toarray()
 
     @cached_property
     def _fixed_modes(self) -> Mask:
@@ -204,29 +209,50 @@ class Floater:
     def constraints(self) -> Floats:
         """(constraints, modes): those of the joints in order, and then those of the fixed bodies."""
         fixed = self._fixed_modes
-        return np.vstack([*(joint.held @ joint.motion for joint in self.joints), np.eye(len(fixed))[fixed]])
+        of_hinges = by_joint([joint.held for joint in self.joints]) @ self.joint_motions
+        return np.vstack([of_hinges.toarray(), np.eye(len(fixed))[fixed]])
+
+    @cached_property
+    def _all_motions(self) -> Floats:
+        return np.diag(self.inertia.diagonal() ** -0.5)[:, ~self._fixed_modes]
+
+    @cached_property
+    def _lower_motions(self) -> Floats:
+        motions = lower_motions(self.members, self.joints, self.joint_motions)
+        return motions[:, ~motions[self._fixed_modes].any(axis=0)]
+
+    @property
+    def _has_hinges(self) -> bool:
+        return any(len(joint.held) for joint in self.joints)
+
+    def _allowed(self, motions: Floats) -> Floats:
+        if not (self._has_hinges and motions.size):
+            return motions
+        rows = self.constraints @ motions
+        basis = null_space(rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300), 1e-9)
+        return motions @ np.where(np.abs(basis) > 1e-14, basis, 0)
 
     @cached_property
     def allowed_motions(self) -> Floats:
         """(modes, degrees of freedom): the motions that the constraints leave, scaled to about unit inertia."""
-        scale = 1 / np.sqrt(self.inertia.diagonal())
-        rows = self.constraints * scale
-        rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
-        basis = null_space(rows, 1e-9) if len(rows) else np.eye(len(scale))
-        return scale[:, None] * np.where(np.abs(basis) > 1e-14, basis, 0)
+        return self._allowed(self._all_motions)
 
-    def _reaction_matrix(self, held_otherwise: Mask) -> Floats:
+    @cached_property
+    def allowed_lower_motions(self) -> Floats:
+        """The same without the highest modes."""
+        return self._allowed(self._lower_motions)
+
+    def _reaction_matrix(self, trials: Floats) -> Floats:
         breadth = min(np.sort(np.ptp(body.hull.panels.bounds, axis=0))[1] for body in self.bodies)
-        weights = np.where(held_otherwise, 0, 1 / np.sqrt(self.inertia.diagonal()))
-        return reaction_matrix(self.joints, weights, PIN_ARM * breadth)
+        return reaction_matrix(self.joints, self.joint_motions, trials, PIN_ARM * breadth)
 
     @cached_property
     def _reactions(self) -> Floats:
-        return self._reaction_matrix(self._fixed_modes)
+        return self._reaction_matrix(self._all_motions)
 
     @cached_property
     def _truncated_reactions(self) -> Floats:
-        return self._reaction_matrix(self._fixed_modes | self.highest_modes)
+        return self._reaction_matrix(self._lower_motions)
 
     def joint_loads(
         self, omega: float, motions: Complexes, unbalanced: Complexes, truncated: bool = False
@@ -236,11 +262,12 @@ class Floater:
         ``motions`` and ``unbalanced`` are (modes, states). The second is the force that each mode's equation lacks, with
         the joints' springs and dampers already in it. With ``truncated``, the highest modes' equations need not hold.
         """
-        loads = (self._truncated_reactions if truncated else self._reactions) @ unbalanced
-        for k, joint in enumerate(self.joints):
-            impedance = joint.stiffness - 1j * omega * joint.damping if omega else joint.stiffness
-            loads[k] -= impedance @ joint.motion @ motions
-        return loads.transpose(2, 0, 1)
+        loads = -(self._joint_stiffness @ motions)
+        if omega:
+            loads = loads + 1j * omega * (self._joint_damping @ motions)
+        if self._has_hinges:
+            loads = loads + (self._truncated_reactions if truncated else self._reactions) @ unbalanced
+        return loads.T.reshape(motions.shape[1], len(self.joints), 6)
 
     def _for_each_pressure(self, size: Callable[[Chamber], float]) -> Floats:
         """A size that goes with the chambers' area, weighed by the square of each shape."""

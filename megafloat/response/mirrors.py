@@ -28,9 +28,11 @@ def _alike(first: Floats, second: Floats) -> bool:
 def _is_mirrored(floater: Floater, body: Body, axis: int) -> bool:
     hull, structure = body.hull, body.structure
     plane, flip = hull.panels.bounds[:, axis].mean(), np.where(np.arange(3) == axis, -1, 1)
-    partner = mirror_partners(hull.panels.centroid, axis, plane)
-    if partner is None or np.any(hull.surface[partner] != hull.surface):
+    panels, surface = floater.hull.boundary(with_lid=False)
+    partner = mirror_partners(panels.centroid, axis, plane)
+    if partner is None or np.any(surface[partner] != surface):
         return False
+    partner = partner[: len(hull.panels)]
     if any(abs(joint.point[axis] - plane) > _SAME * np.ptp(hull.panels.bounds) for joint in floater.joints):
         return False
     if not all(_joint_is_mirrored(joint, flip) for joint in floater.joints):
@@ -81,7 +83,9 @@ def _air_is_mirrored(floater: Floater, axis: int, plane: float) -> bool:
 
 def _stresses_are_mirrored(floater: Floater, body: Body, axis: int, plane: float) -> bool:
     """The modes do not show all that the stresses depend on."""
-    structure, sections, x = body.structure, body.sections, floater.stations
+    structure, sections = body.prototype, body.sections
+    x = floater.stations[0][1] if floater.stations else np.empty(0)
+    plane -= body.shift[axis]
     if sections and axis == 0 and np.abs(x + x[::-1] - 2 * plane).max() > HAIR * np.ptp(x) / 2:
         return False
     if isinstance(structure, NodalStructure) and structure.stresses:

@@ -11,7 +11,6 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import null_space
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.errors import SolverError
@@ -66,8 +65,7 @@ class WaveResponse:
     @cached_property
     def truncation(self) -> State:
         """How that changes if the highest modes are left out."""
-        allowed, highest = self.floater.allowed_motions, self.floater.highest_modes
-        fewer = allowed @ null_space(allowed[highest]) if len(self.floater.constraints) else allowed[:, ~highest]
+        fewer = self.floater.allowed_lower_motions
         return replace(self._state(self.afloat.motions - self._motions(fewer), in_waves=False), truncated=True)
 
     @cached_property

@@ -53,12 +53,13 @@ def _rise(floater: Floater, points: list[Floats]) -> Floats:
 
 
 def side_gauges(floater: Floater) -> SideGauges | None:
-    """None where nothing pierces the surface."""
+    """None where nothing pierces the surface. A fixed body beside one that floats has none: the limits are not its own."""
     count = max(_FEWEST, _SIDE_GAUGES // len(floater.bodies))
+    some_float = not all(body.fixed for body in floater.bodies)
     points, panels = [], []
     for member in floater.members:
         rows, middles = _waterline(member.body)
-        chosen = spread_evenly(middles, count)
+        chosen = spread_evenly(middles, count)[: 0 if member.body.fixed and some_float else None]
         points.append(middles[chosen])
         panels.append(member.panels.start + rows[chosen])
     rows = np.concatenate(panels)

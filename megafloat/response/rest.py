@@ -75,15 +75,11 @@ class Rest:
 
     def _section_loads(self, steady: Steady, on_strips: Floats) -> Floats:
         """(6, columns, stations). ``on_strips`` are the loads that caused it."""
-        floater = self.floater
-        member, sections = floater.loaded, floater.sections
-        assert member
+        floater, sections = self.floater, self.floater.sections
         assert sections
-        air = floater.pressure_map[member.pressure_shapes] @ floater.static_pressure @ steady.position
-        on_strips = on_strips + sections.strip_loads(0.0, steady.position[member.modes], air)
-        return floater.section_loads(
-            on_strips - sections.inertia @ steady.acceleration[member.modes], steady.joint_loads
-        )
+        air = floater.pressure_map @ floater.static_pressure @ steady.position
+        on_strips = on_strips + sections.strip_loads(0.0, steady.position, air)
+        return sections.section_loads(on_strips + sections.inertia_loads(steady.acceleration), steady.joint_loads)
 
     @cached_property
     def _evening_out(self) -> Floats:
@@ -117,8 +113,8 @@ class Rest:
     @property
     def section_loads(self) -> Floats:
         """(6, stations)."""
-        loaded = next(each for each in self._at_the_draft if each.body.sections)
-        return self._section_loads(self._in_still_water, loaded.strip_loads[:, None])[:, 0]
+        on_strips = np.concatenate([each.strip_loads for each in self._at_the_draft if each.body.sections])
+        return self._section_loads(self._in_still_water, on_strips[:, None])[:, 0]
 
     @property
     def unheld_weight(self) -> float:
@@ -201,11 +197,8 @@ class Rest:
     @property
     def section_loads_per_drift(self) -> Floats:
         """(6, drift modes, stations)."""
-        member, sections = self.floater.loaded, self.floater.sections
-        assert member
-        assert sections
-        forces = self._unit_drifts[member.modes][:6]
-        return self._section_loads(self.per_drift, sections.spread @ forces)
+        assert self.floater.sections
+        return self._section_loads(self.per_drift, self.floater.sections.spread_like_mass(self._unit_drifts))
 
 
 @dataclass(frozen=True, eq=False)

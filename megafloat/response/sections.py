@@ -36,6 +36,8 @@ class Strips:
     blocks: Floats
     sides: Integers | int
     """As in `MassModel`."""
+    centre_line: float = 0.0
+    """The y about which the moments are given."""
 
     @property
     def rows(self) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.hydro.hydrodynamics import Hydrodynamics
+from megafloat.response.body import ranges
 from megafloat.response.cushions import head_of_a_pascal
 from megafloat.response.drift import MeanFlux, mean_flux
 from megafloat.response.floater import Floater
@@ -66,14 +67,25 @@ class State:
     @cached_property
     def section_loads(self) -> Complexes:
         """(6, states, stations)."""
-        floater = self.floater
-        member, sections = floater.loaded, floater.sections
-        assert member
+        sections = self.floater.sections
         assert sections
-        air = floater.pressure_map[member.pressure_shapes] @ self.air_pressures
         on_strips = self._summed(self.hydrodynamics.strip_loads)
-        on_strips += sections.strip_loads(self.omega, self.motions[member.modes], air)
-        return floater.section_loads(on_strips, self.joint_loads)
+        on_strips += sections.strip_loads(self.omega, self.motions, self.floater.pressure_map @ self.air_pressures)
+        return sections.section_loads(on_strips, self.joint_loads)
+
+    def largest_section_loads(self) -> Floats:
+        """(states, 6, bodies): the amplitudes. They are zero for a body that has none."""
+        sizes = np.abs(self.section_loads)
+        largest = np.zeros((sizes.shape[1], 6, len(self.floater.bodies)))
+        stations = self.floater.stations
+        for (member, _), own in zip(stations, ranges([len(x) for _, x in stations]), strict=True):
+            largest[..., member.number] = sizes[..., own].max(axis=2).T
+        return largest
+
+    def vertical_displacement(self) -> Complexes:
+        """Of the centre lines, (states, stations)."""
+        pairs = zip(self.floater.stations, self.floater.centre_line_rise, strict=True)
+        return np.vstack([rise @ self.motions[member.modes] for (member, _), rise in pairs]).T
 
     @cached_property
     def _cushion_elevations(self) -> Complexes:

@@ -89,6 +89,7 @@ class Stations:
         x, strips = self.x, self.strips
         neutral_axis = np.interp(x, strips.stations, strips.neutral_axis)
         shear_centre = np.interp(x, strips.stations, strips.shear_centre)
+        mx, mz = mx - strips.centre_line * fz, mz + strips.centre_line * fx
         loads = np.array([fx, fy, fz, mx + shear_centre * fy, my - neutral_axis * fx + x * fz, mz - x * fy])
 
         # A station on a change of section has the properties of one side, and so must have that side's loads.

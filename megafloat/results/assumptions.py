@@ -39,13 +39,20 @@ def assumptions(results: xr.Dataset) -> Iterator[str]:
                 f"Fatigue is Miner's sum over {curve.life:g} years of narrow-banded stress, times {curve.stress_concentration:g}. "
                 f"The S-N curve has log a = {curve.log_a:g} and a slope of {curve.slope:g}{second}."
             )
+    if view.has_damping_lid:
+        yield (
+            f"A lid damps {float(view.data.damping_lid_area):,.0f} m² of the water between the hulls, with the case's "
+            f"damping of up to {float(view.data.lid_damping):g}. More than the real gaps have would lower the loads."
+        )
     yield from _of_the_waves(view)
     yield from _of_the_stress(view, basis.stress)
-    if view.has_section_loads and not view.is_elastic:
+    if any(part.has_section_loads and not part.is_elastic for part in view.parts):
         yield (
-            "The hull is rigid. Its section loads take the mass as mass.distribution gives it, or else as "
+            "A rigid hull's section loads take the mass as mass.distribution gives it, or else as "
             "the parabola that has its pitch radius."
         )
+    if view.has_stresses and (bare := len(view.bodies) - sum(part.has_stresses for part in view.parts)):
+        yield f"Of the {len(view.bodies)} bodies, {bare} {'has' if bare == 1 else 'have'} no stresses to check."
     if view.has_cushions:
         yield from _of_the_cushions(view, basis)
     if view.has_joint_statics and view.has_checks:
@@ -126,3 +133,7 @@ def _of_the_joints(view: View, basis: DesignBasis) -> Iterator[str]:
     unlimited = np.isinf(view.data.allowable_joint_force.values) & np.isinf(view.data.allowable_joint_moment.values)
     if unlimited.any():
         yield f"Of the {len(unlimited)} joints, {unlimited.sum()} have no limit and are not checked."
+    if basis.long_term and basis.long_term.curve:
+        spotted = view.data.joint_hot_spots.values.any(axis=(1, 2)).sum() if view.has_hot_spots else 0
+        if spotted < len(unlimited):
+            yield f"Of the {len(unlimited)} joints, {len(unlimited) - spotted} have no hot spot, so their fatigue is not checked."

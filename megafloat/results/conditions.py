@@ -6,20 +6,33 @@ import numpy as np
 
 from megafloat.response.model import FloaterModel
 from megafloat.structure.kinds import StructureKind
-from megafloat.structure.nodal import NodalStructure
+from megafloat.structure.nodal import stresses_of
 
 
 def is_a(kind: StructureKind) -> Callable[[FloaterModel], bool]:
-    return lambda m: bool(m.floater.loaded and m.floater.loaded.body.structure.kind == kind)
+    """Of some body that has results along its length."""
+    return lambda m: any(member.body.structure.kind == kind for member, _ in m.floater.stations)
 
 
 def is_elastic(m: FloaterModel) -> bool:
-    return bool(m.floater.loaded and m.floater.loaded.body.structure.kind.has_dry_modes)
+    return any(body.structure.kind.has_dry_modes for body in m.floater.bodies)
 
 
 def has_stresses(m: FloaterModel) -> bool:
-    structure = m.floater.loaded and m.floater.loaded.body.structure
-    return isinstance(structure, NodalStructure) and structure.stresses is not None
+    return any(stresses_of(body.prototype) for body in m.floater.bodies)
+
+
+def has_names(m: FloaterModel) -> bool:
+    """Whether the case has [[bodies]]."""
+    return bool(m.floater.bodies[0].name)
+
+
+def has_damping_lid(m: FloaterModel) -> bool:
+    return m.floater.lidded is not None
+
+
+def has_hot_spots(m: FloaterModel) -> bool:
+    return any(len(joint.hot_spots) for joint in m.floater.joints)
 
 
 def has_cushions(m: FloaterModel) -> bool:

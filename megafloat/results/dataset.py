@@ -17,10 +17,12 @@ from megafloat.design.view import BodyEntry
 from megafloat.errors import InputError
 from megafloat.response.mirrors import mirror_planes
 from megafloat.response.model import FloaterModel
+from megafloat.results.conditions import has_names
 from megafloat.results.dimensions import labels
 from megafloat.results.migrations import upgraded
 from megafloat.results.records import Record
 from megafloat.results.static import Static
+from megafloat.results.variable import OWN_MODE
 from megafloat.results.variables import VARIABLES
 
 CONVENTIONS = (
@@ -61,11 +63,16 @@ def static_results(model: FloaterModel) -> xr.Dataset:
         "mass": sum(body.structure.mass for body in floater.bodies),
         "bodies": json.dumps(list(map(asdict, bodies))),
     }
-    results = _with_labels(results, model)
-    return results if all(body.name for body in bodies) else results.squeeze("body", drop=True)
+    return _with_labels(results, model)
 
 
 def _with_labels(results: xr.Dataset, model: FloaterModel) -> xr.Dataset:
+    if not has_names(model):
+        for name, values in list(results.data_vars.variables.items()):
+            if {OWN_MODE, "body"} & set(values.dims):
+                values = values.isel(body=0, missing_dims="ignore")
+                dims = ["radiating_dof" if dim == OWN_MODE else dim for dim in values.dims]
+                results[name] = dims, values.values, values.attrs
     found = {dim: values for dim, values in labels(model).items() if dim in results.dims}
     if "x" in found:
         found["x"] = "x", found["x"], {"units": "m"}

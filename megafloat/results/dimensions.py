@@ -10,25 +10,24 @@ from megafloat.response.rest import DRIFT_MODES
 from megafloat.response.sections import SECTION_LOADS
 from megafloat.results.variable import COUPLED, MATRIX
 from megafloat.results.variables import VARIABLES
-from megafloat.structure.nodal import NodalStructure
+from megafloat.structure.nodal import stresses_of
 
 
 def labels(model: FloaterModel) -> dict[str, Any]:
     """The coordinates of the dimensions that have any, but for the waves'."""
     floater, points = model.floater, model.requests.points
-    hinges = sum(len(joint.held) > 0 for joint in floater.joints)
     found: dict[str, Any] = {
         **dict.fromkeys(MATRIX, floater.names),
         "space_coordinate": ["x", "y", "z"],
         "body": [body.name for body in floater.bodies],
         "cushion": np.arange(len(floater.hull.chambers)),
-        "joint": [f"hinge {k + 1}" if k < hinges else f"mooring {k + 1 - hinges}" for k in range(len(floater.joints))],
+        "joint": [joint.name for joint in floater.joints],
         "component": ["Fx", "Fy", "Fz", "Mx", "My", "Mz"],
         "section_load": list(SECTION_LOADS),
         "stress_component": ["xx", "yy", "zz", "xy", "yz", "zx"],
         "forced_dof": [floater.names[k] for k in model.requests.forced],
         "drift_dof": [floater.names[each.modes.start + k] for each in floater.members for k in DRIFT_MODES],
-        "x": floater.stations,
+        "x": np.concatenate([np.empty(0), *(line[:, 0] for line in floater.centre_lines)]),
     }
     if points:
         found |= {"field_x": points.x, "field_y": points.y}
@@ -48,9 +47,9 @@ def result_bytes(model: FloaterModel, frequencies: int, headings: int) -> int:
         lengths["side_gauge"] = len(model.side_gauges.points)
     if points:
         lengths["probe"] = len(points.probes)
-    structure = floater.loaded and floater.loaded.body.structure
-    if isinstance(structure, NodalStructure) and structure.stresses:
-        lengths["stress_point"] = len(structure.stresses.points)
+    lengths["stress_point"] = sum(
+        len(found.points) for body in floater.bodies if (found := stresses_of(body.prototype))
+    )
     return sum(
         np.dtype(variable.dtype or complex).itemsize * prod(lengths[dim] for dim in variable.dims)
         for variable in VARIABLES.values()

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -14,11 +12,12 @@ from megafloat.mesh.topology import distinct_rows
 from megafloat.response.air import compressibility_factor
 from megafloat.response.body import Body
 from megafloat.response.floater import Floater
+from megafloat.response.gaps import Gaps
 from megafloat.response.model import FloaterModel
 from megafloat.response.outline import Outline, keel_points
 from megafloat.response.rest import Rest
-from megafloat.structure.base import Structure
-from megafloat.structure.nodal import NodalStructure
+from megafloat.results.structures import Structures
+from megafloat.structure.nodal import deck_height
 from megafloat.structure.restoring import patch_rows
 
 _DECK_POINTS = 300
@@ -37,11 +36,21 @@ class Static:
     def floater(self) -> Floater:
         return self.model.floater
 
+    @cached_property
+    def structures(self) -> Structures:
+        return Structures(self.floater)
+
     @property
-    def structure(self) -> Any:
-        """That of the body which has section loads or stresses. Its kind is known to the variable that asks."""
-        assert self.floater.loaded
-        return self.floater.loaded.body.structure
+    def gaps(self) -> Gaps:
+        assert self.floater.gaps
+        return self.floater.gaps
+
+    def hot_spots(self) -> Floats:
+        """(joints, hot spots, 6). A joint with fewer has rows of zeros."""
+        most = max(len(joint.hot_spots) for joint in self.floater.joints)
+        return np.array(
+            [np.pad(each.hot_spots, ((0, most - len(each.hot_spots)), (0, 0))) for each in self.floater.joints]
+        )
 
     @cached_property
     def rest(self) -> Rest:
@@ -72,11 +81,6 @@ class Static:
             sinkage = -member.body.structure.displacement(points)[:, 2] @ self.rest.position[member.modes]
             changes.append(float(sinkage[np.abs(sinkage).argmax()]))
         return changes
-
-    @cached_property
-    def section(self) -> SimpleNamespace:
-        """A girder's properties at each station."""
-        return self.structure.beam.at(self.floater.stations)
 
     def compressibility_factors(self) -> list[float]:
         floater = self.floater
@@ -112,33 +116,8 @@ class Static:
         assert self.model.requests.points
         return self.model.requests.points.probes
 
-    def vertical_mode_shape(self) -> Floats:
-        """(stations, modes), on the centre line."""
-        middle = self.floater.hull.panels.bounds[:, 1].mean()
-        line = np.column_stack(np.broadcast_arrays(self.floater.stations, middle, _top(self.structure)))
-        return self.structure.displacement(line)[:, 2]
-
-    def modal_section_loads(self) -> Floats:
-        """(6, modes, stations): what the strain of each dry mode carries, which balances its inertia in air."""
-        floater = self.floater
-        assert floater.sections
-        on_strips = floater.sections.inertia * self.structure.frequencies**2
-        return floater.section_loads(on_strips, np.zeros((on_strips.shape[1], len(floater.joints), 6)))
-
-    def mass_per_length(self) -> Floats:
-        """Of a rigid body with a line of masses."""
-        assert self.floater.sections
-        borders = self.floater.sections.strips.stations
-        line = self.structure.distribution
-        masses = self.structure.mass * np.histogram(line.x, borders, weights=line.shares)[0]
-        return np.interp(self.floater.stations, (borders[1:] + borders[:-1]) / 2, masses / np.diff(borders))
-
 
 def _deck_points(body: Body, count: int) -> Floats:
     plan = np.round(body.hull.panels.centroid[:, :2], 9)
     plan = plan[distinct_rows(plan[:, ::-1])[0]]
-    return np.insert(plan[spread_evenly(plan, count)], 2, _top(body.structure), axis=1)
-
-
-def _top(structure: Structure) -> float:
-    return structure.top if isinstance(structure, NodalStructure) else 0.0
+    return np.insert(plan[spread_evenly(plan, count)], 2, deck_height(body.prototype), axis=1)

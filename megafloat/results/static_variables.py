@@ -1,22 +1,30 @@
 """The variables that come from no solve. ``s`` is the `Static` floater, and ``m`` its `FloaterModel`."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from megafloat.design.missed_bending import BEAM_LOADS
 from megafloat.mesh.hull import Surface
 from megafloat.response.coupling import coupled_stiffness
+from megafloat.response.model import FloaterModel
 from megafloat.results.conditions import (
     could_ground,
     has_cushions,
+    has_damping_lid,
+    has_hot_spots,
     has_joints,
+    has_names,
     has_probes,
     has_sides,
     has_stresses,
     is_a,
     is_elastic,
 )
-from megafloat.results.variable import COUPLED, MATRIX, XYZ, Variable
+from megafloat.results.variable import COUPLED, MATRIX, OWN_MODE, XYZ, Variable
 from megafloat.structure.kinds import StructureKind
+from megafloat.structure.nodal import Stresses
 
 _MOST_PANEL_MODES = 2_000_000
 """Panels times modes. Beyond it, the modes on the panels are kept only with the panels' pressures."""
@@ -27,10 +35,18 @@ def _of_the_section(key: str, unit: str) -> Variable:
         f"section_{key}",
         ("x",),
         unit,
-        lambda s: getattr(s.section, key),
+        lambda s: s.structures.section(key),
         when=is_a(StructureKind.GIRDER),
         table="sections",
     )
+
+
+def _of_the_stresses(name: str, fact: Callable[[Stresses], Any], otherwise: Any) -> Variable:
+    return Variable(name, ("body",), None, lambda s: s.structures.of_stresses(fact, otherwise), when=has_stresses)
+
+
+def _has_gaps(m: FloaterModel) -> bool:
+    return m.floater.gaps is not None
 
 
 FLOATER = (
@@ -121,48 +137,99 @@ FLOATER = (
     Variable("cushion_y", ("cushion", "limit"), None, lambda s: s.floater.hull.chamber_limits[:, 1], when=has_cushions),
     Variable("compressibility_factor", ("cushion",), None, lambda s: s.compressibility_factors(), when=has_cushions),
     Variable("probe_position", ("probe", "plan_coordinate"), "m", lambda s: s.probes, when=has_probes),
+    Variable("body_deck_points", ("body",), None, lambda s: list(map(len, s.deck_points)), when=has_names),
+    Variable(
+        "body_chambers", ("body",), None, lambda s: [len(b.hull.chambers) for b in s.floater.bodies], when=has_names
+    ),
+    Variable("damping_lid_area", (), "m2", lambda s: s.floater.hull.damping_lid.area.sum(), when=has_damping_lid),
+    Variable("lid_damping", (), "1", lambda s: s.floater.hull.damping.max(), when=has_damping_lid),
+    Variable("gap_position", ("gap", XYZ), "m", lambda s: s.gaps.points, when=_has_gaps),
+    Variable("gap_width", ("gap",), "m", lambda s: s.gaps.widths, when=_has_gaps),
+    Variable("gap_bodies", ("gap", "side"), None, lambda s: s.gaps.bodies, when=_has_gaps),
+    Variable(
+        "gap_mode_shape", ("gap", "radiating_dof"), None, lambda s: s.gaps.closing, when=_has_gaps, exported=False
+    ),
+    Variable(
+        "joint_hot_spots",
+        ("joint", "hot_spot", "component"),
+        "Pa/N or Pa/(N m)",
+        lambda s: s.hot_spots(),
+        when=has_hot_spots,
+    ),
+    Variable(
+        "is_joined",
+        ("body",),
+        None,
+        lambda s: [
+            any(j.has_static_shapes and m.number in j.bodies for j in s.floater.joints) for m in s.floater.members
+        ],
+        when=has_joints,
+    ),
+    Variable(
+        "station_body",
+        ("x",),
+        None,
+        lambda s: s.structures.station_bodies(),
+        when=lambda m: has_names(m) and m.floater.stations,
+    ),
+    Variable(
+        "station_position",
+        ("x", XYZ),
+        "m",
+        lambda s: np.vstack(s.floater.centre_lines) * [1, 1, 0],
+        when=lambda m: has_names(m) and m.floater.stations,
+    ),
     Variable(
         "vertical_mode_shape",
-        ("x", "radiating_dof"),
+        ("x", OWN_MODE),
         None,
-        lambda s: s.vertical_mode_shape(),
-        when=lambda m: m.floater.loaded,
+        lambda s: s.structures.vertical_mode_shape(),
+        when=lambda m: m.floater.stations,
         exported=False,
     ),
-    Variable("mass_per_length", ("x",), "kg/m", lambda s: s.mass_per_length(), when=is_a(StructureKind.RIGID)),
-    Variable("dry_frequency", ("radiating_dof",), "rad/s", lambda s: s.structure.frequencies, when=is_elastic),
+    Variable(
+        "mass_per_length", ("x",), "kg/m", lambda s: s.structures.mass_per_length(), when=is_a(StructureKind.RIGID)
+    ),
+    Variable("dry_frequency", ("radiating_dof",), "rad/s", lambda s: s.structures.dry_frequencies(), when=is_elastic),
     *(_of_the_section(key, "m2") for key in ("area", "shear_area_y", "shear_area_z")),
     *(_of_the_section(f"peak_shear_area_{axis}", "m2") for axis in "yz"),
     _of_the_section("torsion_modulus", "m3"),
     *(_of_the_section(key, "m4") for key in ("iy", "iz", "torsion_constant")),
     *(_of_the_section(key, "m") for key in ("neutral_axis", "deck", "bottom", "breadth")),
-    Variable("stress_position", ("stress_point", XYZ), "m", lambda s: s.structure.stresses.points, when=has_stresses),
-    Variable("stress_fibre_known", (), None, lambda s: s.structure.stresses.fibre_known, when=has_stresses),
-    Variable("stresses_complete", (), None, lambda s: s.structure.stresses.complete, when=has_stresses),
-    Variable("bending_held", (), "1", lambda s: s.structure.bending_held(), when=has_stresses),
+    Variable("stress_position", ("stress_point", XYZ), "m", lambda s: s.structures.stress_points(), when=has_stresses),
+    Variable(
+        "stress_point_body",
+        ("stress_point",),
+        None,
+        lambda s: s.structures.stress_point_bodies(),
+        when=lambda m: has_names(m) and has_stresses(m),
+    ),
+    _of_the_stresses("stress_fibre_known", lambda stresses: stresses.fibre_known, True),
+    _of_the_stresses("stresses_complete", lambda stresses: stresses.complete, True),
+    _of_the_stresses("stress_gaps", lambda stresses: "\n".join(map(str, stresses.gaps)), ""),
+    _of_the_stresses("elements_lock", lambda stresses: stresses.locking, False),
+    Variable("bending_held", ("body",), "1", lambda s: s.structures.bending_held(), when=has_stresses),
     Variable(
         "stress_as_a_beam",
         ("stress_point", "beam_load"),
         None,
-        lambda s: s.structure.stresses.as_a_beam,
+        lambda s: s.structures.stress_as_a_beam(),
         when=is_a(StructureKind.SHELL),
         exported=False,
     ),
     Variable(
         "modal_section_load",
-        ("beam_load", "radiating_dof", "x"),
+        ("beam_load", OWN_MODE, "x"),
         None,
-        lambda s: s.modal_section_loads()[BEAM_LOADS],
+        lambda s: s.structures.modal_section_loads()[BEAM_LOADS],
         when=is_a(StructureKind.SHELL),
         exported=False,
     ),
-    Variable("stress_gaps", (), None, lambda s: "\n".join(map(str, s.structure.stresses.gaps)), when=has_stresses),
-    Variable("elements_lock", (), None, lambda s: s.structure.stresses.locking, when=has_stresses),
     Variable(
         "modal_stress",
-        ("stress_point", "stress_component", "radiating_dof"),
+        ("stress_point", "stress_component", OWN_MODE),
         "Pa/m",
-        lambda s: s.structure.stresses.values,
+        lambda s: s.structures.modal_stress(),
         when=has_stresses,
         exported=False,
     ),

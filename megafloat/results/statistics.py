@@ -9,13 +9,14 @@ import xarray as xr
 from megafloat.arrays import Floats
 from megafloat.design.assessment import Assessment
 from megafloat.design.basis import LongTerm, Seas
-from megafloat.design.checks import CRITERION, FATIGUE, unit_of
+from megafloat.design.checks import CRITERION, FATIGUES, JOINT_FATIGUE, unit_of
 from megafloat.design.extreme_values import SOURCES, StormMaxima, Variances
 from megafloat.design.findings import Findings
 from megafloat.design.joint_loads import joint_components
 from megafloat.design.means import storm_means
 from megafloat.design.responses import Response, stored
 from megafloat.design.storms import covered, energy_outside
+from megafloat.design.view import AT_POINTS, View
 from megafloat.results.variable import Statistic
 from megafloat.results.variables import STATISTICS, VARIABLES, dataset_of
 from megafloat.sea.spectra import PERIODS, SeaState
@@ -86,24 +87,38 @@ def _of_variables(assessment: Assessment, seas: Seas) -> xr.Dataset:
 
 def _by_place(assessment: Assessment) -> xr.Dataset:
     """The checks' values at all their places."""
-    found = {}
+    view, found = assessment.view, dict[str, xr.DataArray]()
     for name, maxima in assessment.in_storms.items():
         if CRITERION[name].keeps_maxima:
-            found[f"max_{name}"] = _along_places(f"max_{name}", maxima.variances.response, maxima.values)
+            found |= _along_places(view, f"max_{name}", maxima.variances.response, maxima.values)
     for check, lifetime in assessment.in_the_long_term.items():
-        name = "fatigue_damage" if check == FATIGUE else check
-        found[name] = _along_places(name, lifetime.variances.response, lifetime.values)
+        name, values = f"{check}_damage" if check in FATIGUES else check, lifetime.values
+        if check == JOINT_FATIGUE:
+            by_joint = np.where(
+                view.data.joint_hot_spots.values.any(axis=2), values.reshape(view.data.sizes["joint"], -1), np.nan
+            )
+            found[name] = xr.DataArray(VARIABLES[name].labelled(by_joint))
+        else:
+            found |= _along_places(view, name, lifetime.variances.response, values)
     return xr.Dataset(found)
 
 
-def _along_places(name: str, response: Response, values: Floats) -> xr.DataArray:
-    variable = VARIABLES[name]
-    dims = (*variable.dims, response.dim)
-    attrs = {"units": variable.unit}
-    if not response.labels:
-        return xr.DataArray(values, dims=dims, attrs=attrs)
-    by_point = values.reshape(*values.shape[:-1], -1, len(response.labels))
-    return xr.DataArray(by_point, {"section_point": list(response.labels)}, (*dims, "section_point"), attrs=attrs)
+def _along_places(view: View, name: str, response: Response, values: Floats) -> dict[str, xr.DataArray]:
+    """A place that has no value, such as a shell's station, has NaN."""
+    variable, found = VARIABLES[name], {}
+    dims = dict.fromkeys(piece.response.dim for piece in response.pieces_in(view))
+    for dim in dims:
+        pieces = [piece for piece in response.pieces_in(view) if piece.response.dim == dim]
+        labels = list(dict.fromkeys(label for piece in pieces for label in piece.response.labels))
+        table = np.full((*values.shape[:-1], view.data.sizes[dim], len(labels) or 1), np.nan)
+        for piece in pieces:
+            columns = [labels.index(label) for label in piece.response.labels] or [0]
+            own = values[..., piece.places].reshape(*values.shape[:-1], -1, len(columns))
+            table[..., piece.view.window.get(dim, slice(None)), columns] = own
+        array = xr.DataArray(table, dims=(*variable.dims, dim, "section_point"), attrs={"units": variable.unit})
+        key = name + AT_POINTS if len(dims) > 1 and dim == "stress_point" else name
+        found[key] = array.assign_coords(section_point=labels) if labels else array.squeeze("section_point")
+    return found
 
 
 def _checks(findings: Findings) -> xr.Dataset:

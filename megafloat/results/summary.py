@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from megafloat.arrays import Floats
 from megafloat.design.explanation import Explanation
 from megafloat.design.headings import degrees
 from megafloat.design.verdict import verdict
-from megafloat.design.view import Kind, View, kind_of
+from megafloat.design.view import AT_POINTS, Kind, View, kind_of
 from megafloat.results.assumptions import assumptions
 from megafloat.results.dataset import warnings_of
 from megafloat.results.explanation import as_summary
@@ -50,9 +51,11 @@ def _storms(view: View) -> list[dict[str, Any]]:
         if str(name).startswith("max_") and name not in ("max_RAO", "max_joint_load")  # of mixed units
     ]
     motions = results.max_RAO.values
-    largest = {
-        name.removeprefix("max_"): results[name].values.reshape(*motions.shape[:2], -1).max(axis=2) for name in names
-    }
+    largest: dict[str, Floats] = {}
+    for name in names:
+        key = name.removeprefix("max_").removesuffix(AT_POINTS)
+        own = np.nanmax(results[name].values.reshape(*motions.shape[:2], -1), axis=2)
+        largest[key] = np.maximum(own, largest.get(key, own))
     modes = results.radiating_dof.values.tolist()
     rigid = [(k, modes[k]) for body in view.bodies for k in body.rigid_modes]
     states = {key: results[key].values.tolist() for key in ("storm", "hs", *PERIODS, "covered", "energy_in_range")}

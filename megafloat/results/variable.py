@@ -18,6 +18,8 @@ WAVE = ("omega", "wave_direction")
 MATRIX = ("influenced_dof", "radiating_dof")
 COUPLED = ("influenced_freedom", "radiating_freedom")
 XYZ = "space_coordinate"
+OWN_MODE = "own_mode"
+"""The modes of the body that a place is on. Without [[bodies]] it is ``radiating_dof``."""
 
 
 class Statistic(Enum):
@@ -86,7 +88,11 @@ def on_second_mesh(variables: Iterable[Variable]) -> Iterator[Variable]:
     """What the checks need of a second mesh: the responses, the places on its panels, and the steady section loads."""
     for each in variables:
         is_response = each.statistic and each.in_waves
-        if is_response or (each.static and {*OWN_DIMS, "section_load"} & set(each.dims)):
+        if (
+            is_response
+            or (each.static and {*OWN_DIMS, "section_load"} & set(each.dims))
+            or each.name == "body_deck_points"
+        ):
             dims = tuple(PREFIX + dim if dim in OWN_DIMS else dim for dim in each.dims)
             yield Variable(PREFIX + each.name, dims, each.unit, dtype=each.dtype, exported=False)
     yield Variable(PREFIX + "refinement", (), "1")

@@ -9,6 +9,7 @@ from typing import Any
 import xarray as xr
 
 from megafloat.design.checks import CRITERIA, LONG_TERM
+from megafloat.design.view import AT_POINTS
 from megafloat.results.static_variables import AT_REST, FLOATER
 from megafloat.results.variable import XYZ, Variable, on_second_mesh
 from megafloat.results.wave_variables import RESPONSES
@@ -35,6 +36,10 @@ _IN_SEAS = (
     *(Variable(f"max_{each.name}", ("storm", "wave_direction"), each.unit) for each in CRITERIA if each.keeps_maxima),
     *(Variable(LONG_TERM + each.name, (), each.unit) for each in CRITERIA),
     Variable("fatigue_damage", (), "1"),
+    Variable("max_stress" + AT_POINTS, ("storm", "wave_direction", "stress_point"), "Pa"),
+    Variable(LONG_TERM + "stress" + AT_POINTS, ("stress_point",), "Pa"),
+    Variable("fatigue_damage" + AT_POINTS, ("stress_point",), "1"),
+    Variable("joint_fatigue_damage", ("joint", "hot_spot"), "1"),
     *(
         Variable(f"check_{key}", ("check",), None, table="checks")
         for key in ("unit", "value", "limit", "place", "storm", "heading")

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from megafloat.arrays import Floats
+from megafloat.design.view import View
 from megafloat.design.von_mises import deviators, in_regular_waves
 from megafloat.response.model import FloaterModel
 from megafloat.response.sections import SECTION_LOADS
@@ -25,9 +26,12 @@ from megafloat.results.variable import COUPLED, MATRIX, WAVE, XYZ, Statistic, Va
 MAXIMUM, MEAN = Statistic.MAXIMUM, Statistic.MEAN
 
 
-def _von_mises_stress(d: xr.Dataset) -> list[Floats]:
-    modal = deviators(d.modal_stress.values)
-    return [in_regular_waves(modal, motions) for motions in d.RAO.values]
+def _von_mises_stress(d: xr.Dataset) -> Floats:
+    parts = []
+    for own in (part.data for part in View(d).parts if part.has_modal_stresses):
+        modal = deviators(own.modal_stress.values)
+        parts.append([in_regular_waves(modal, motions) for motions in own.RAO.values])
+    return np.concatenate(parts, axis=2)
 
 
 def _of_the_water(
@@ -198,8 +202,8 @@ RESPONSES = (
         "vertical_displacement",
         (*WAVE, "x"),
         "m/m",
-        derived=lambda d: d.RAO.values @ d.vertical_mode_shape.values.T,
-        when=lambda m: m.floater.loaded,
+        in_waves=lambda r: r.afloat.vertical_displacement(),
+        when=lambda m: m.floater.stations,
         dtype=np.complex64,
         statistic=MAXIMUM,
         plot="others",
@@ -240,9 +244,9 @@ RESPONSES = (
     ),
     Variable(
         "section_load_truncation",
-        (*WAVE, "section_load"),
+        (*WAVE, "section_load", "body"),
         "N/m or N m/m",
-        in_waves=lambda r: np.abs(r.truncation.section_loads).max(axis=2).T,
+        in_waves=lambda r: r.truncation.largest_section_loads(),
         when=lambda m: m.floater.sections and is_truncated(m),
     ),
     Variable(

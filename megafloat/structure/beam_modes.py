@@ -9,7 +9,9 @@ a above the reference's and the shear centre e, the strain energy per unit lengt
 Taking the shear strains as unknowns means that the beam cannot lock, and leaving them out gives Euler's beam.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import ceil
 
 import numpy as np
@@ -19,6 +21,7 @@ from scipy.interpolate import BSpline
 from megafloat.arrays import Floats, Mask
 from megafloat.structure.beam import Beam, Lumps
 from megafloat.structure.masses import STRIPS, gauss_along
+from megafloat.structure.static_shapes import static_shapes
 
 _DEGREE = {"u": 4, "v": 4, "w": 4, "twist": 4, "shear_y": 3, "shear_z": 3}
 _SHORTEST_PIECE = 2e-4
@@ -142,19 +145,36 @@ def _in_series(rigidity: Floats, lengths: Floats, pieces: list[Mask]) -> Floats:
     return even
 
 
-def _family(basis: SplineBasis, names: list[str], count: int) -> tuple[Floats, dict[str, Floats]]:
-    """The lowest elastic modes of a set of unknowns that couple only to each other and hold three rigid modes."""
-    cuts = np.cumsum([basis.size(name) for name in names])
-    units = basis.shapes(dict(zip(names, np.split(np.eye(cuts[-1]), cuts[:-1]), strict=True)))
-    inertia, stiffness = inertia_matrix(basis, units), _stiffness_matrix(basis, units)
-    # Inverted about a shift, the lowest modes are the best resolved, and a nearly singular inertia does no harm.
-    s, mass = basis.beam.reference, basis.beam.lumps(basis.edges).mass.sum()
-    shift = 500 * s.youngs_modulus * min(s.iy, s.iz) / mass / np.ptp(basis.edges) ** 3
-    lowest = (cuts[-1] - 3 - count, cuts[-1] - 1)
-    inverses, vectors = linalg.eigh(inertia, stiffness + shift * inertia, subset_by_index=lowest)
-    elastic = np.arange(count)[::-1]
-    squares = 1 / inverses[elastic] - shift
-    return np.sqrt(squares), dict(zip(names, np.split(vectors[:, elastic], cuts[:-1]), strict=True))
+class _Family:
+    """A set of unknowns that couple only to each other, and hold three rigid modes."""
+
+    def __init__(self, basis: SplineBasis, names: list[str], count: int) -> None:
+        """It finds the ``count`` lowest elastic modes."""
+        self._names = names
+        self._cuts = np.cumsum([basis.size(name) for name in names])
+        size = self._cuts[-1]
+        self._units = basis.shapes(self.by_unknown(np.eye(size)))
+        self._inertia = inertia_matrix(basis, self._units)
+        self._stiffness = _stiffness_matrix(basis, self._units)
+        # Inverted about a shift, the lowest modes are the best resolved, and a nearly singular inertia does no harm.
+        s, mass = basis.beam.reference, basis.beam.lumps(basis.edges).mass.sum()
+        shift = 500 * s.youngs_modulus * min(s.iy, s.iz) / mass / np.ptp(basis.edges) ** 3
+        self._shifted = self._stiffness + shift * self._inertia
+        inverses, vectors = linalg.eigh(self._inertia, self._shifted, subset_by_index=(size - 3 - count, size - 1))
+        self._vectors = vectors[:, ::-1]
+        self.frequencies = np.sqrt(1 / inverses[::-1][3:] - shift)
+        self.modes = self.by_unknown(self._vectors[:, 3:])
+
+    def by_unknown(self, vectors: Floats) -> dict[str, Floats]:
+        return dict(zip(self._names, np.split(vectors, self._cuts[:-1]), strict=True))
+
+    def static_shapes(self, highest: float, x: Floats) -> tuple[Floats, dict[str, Floats]]:
+        """Under each force and moment on the sections at ``x``, beyond the modes up to the ``highest`` frequency."""
+        loads = np.vstack([self._units.field(name, x) for name in ("u", "v", "w", "twist", "pitch", "yaw")]).T
+        kept = self._vectors[:, : 3 + np.count_nonzero(self.frequencies <= highest)]
+        solve = partial(linalg.cho_solve, linalg.cho_factor(self._shifted))
+        frequencies, shapes = static_shapes(self._stiffness, self._inertia, solve, kept, loads)
+        return frequencies, self.by_unknown(shapes)
 
 
 def _rigid(basis: SplineBasis, centre: Floats) -> dict[str, Floats]:
@@ -167,18 +187,23 @@ def _rigid(basis: SplineBasis, centre: Floats) -> dict[str, Floats]:
     return modes
 
 
-def dry_modes(basis: SplineBasis, centre: Floats, count: int) -> tuple[Floats, Shapes]:
-    """The natural frequencies and shapes of the ``count`` lowest modes, rigid ones first."""
-    s, families = basis.beam.reference, [(np.zeros(6), _rigid(basis, centre))]
-    if count > 6:
-        vertical = ["u", "w"]
-        if s.shear_area_z:
-            vertical.append("shear_z")
-        horizontal = ["v", "twist"]
-        if s.shear_area_y:
-            horizontal.append("shear_y")
-        families += [_family(basis, names, count - 6) for names in (vertical, horizontal)]
-    frequencies = np.concatenate([family[0] for family in families])
-    lowest = np.argsort(frequencies, kind="stable")[:count]
-    parts = [basis.shapes(family[1]).splines for family in families]
-    return frequencies[lowest], basis.shapes({n: np.hstack([part[n].c for part in parts])[:, lowest] for n in _DEGREE})
+def dry_modes(
+    basis: SplineBasis, centre: Floats, count: int, loaded_sections: Sequence[float] = ()
+) -> tuple[Floats, Shapes]:
+    """The natural frequencies and shapes of the ``count`` lowest modes, rigid ones first.
+
+    After them come the static shapes of the ``loaded_sections``, which are given by their x.
+    """
+    s = basis.beam.reference
+    vertical = ["u", "w", "shear_z"] if s.shear_area_z else ["u", "w"]
+    horizontal = ["v", "twist", "shear_y"] if s.shear_area_y else ["v", "twist"]
+    families = [_Family(basis, names, count - 6) for names in (vertical, horizontal) if count > 6]
+    sets = [(np.zeros(6), _rigid(basis, centre)), *((family.frequencies, family.modes) for family in families)]
+    frequencies = np.concatenate([each for each, _ in sets])
+    kept = np.argsort(frequencies, kind="stable")[:count]
+    if len(loaded_sections):
+        sets += [family.static_shapes(frequencies[kept[-1]], np.array(loaded_sections)) for family in families]
+        before, frequencies = len(frequencies), np.concatenate([each for each, _ in sets])
+        kept = np.concatenate([kept, np.arange(before, len(frequencies))])
+    parts = [basis.shapes(shapes).splines for _, shapes in sets]
+    return frequencies[kept], basis.shapes({n: np.hstack([part[n].c for part in parts])[:, kept] for n in _DEGREE})

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, lobpcg, splu
+from scipy.sparse.linalg import ArpackError, LinearOperator, SuperLU, eigsh, lobpcg, splu
 
 from megafloat.arrays import Floats
 from megafloat.errors import SolverError
@@ -19,6 +19,11 @@ def factor_entries(nodes: int, elements: int) -> float:
     return 22 * 6 * nodes * np.log2(6 * nodes) * max(1, elements / nodes) ** 3
 
 
+def factorised(matrix: sparse.sparray) -> SuperLU:
+    """Of a symmetric, positive matrix."""
+    return splu(sparse.csc_array(matrix), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
 def _standard(stiffness: sparse.sparray, mass: Floats, rigid: Floats) -> tuple[sparse.csr_array, Floats, Floats]:
     """M^−½ K M^−½, the rigid modes made orthonormal in that form, and M^−½."""
     scale = 1 / np.sqrt(mass)[:, None]
@@ -30,8 +35,7 @@ def by_shift_invert(
 ) -> tuple[Floats, Floats]:
     """ω² and shapes of unit modal mass. ``shift`` is a rough ω² of the first, which makes the matrix regular."""
     matrix, free, scale = _standard(stiffness, mass, rigid)
-    shifted = sparse.csc_array(matrix + shift * sparse.eye_array(len(mass)))
-    factors = splu(shifted, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    factors = factorised(matrix + shift * sparse.eye_array(len(mass)))
 
     def elastic(vector: Floats) -> Floats:
         return vector - free @ (free.T @ vector)

@@ -1,5 +1,6 @@
 """The hull as a girder: the beam's dry modes, carried to any point by rigid sections or rigid caissons."""
 
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ from megafloat.structure.factored import Factored, even_rows
 from megafloat.structure.kinds import StructureKind
 from megafloat.structure.masses import MassModel, carried_at
 from megafloat.structure.rigid import RIGID_MODES, RigidBody, cross_matrix
+from megafloat.structure.static_shapes import STATIC, Attachment
 
 _FAMILIES = {"Axial": [0], "Vertical": [2, 4], "Horizontal": [1, 5], "Torsion": [3]}
 
@@ -23,7 +25,9 @@ class Girder:
 
     kind = StructureKind.GIRDER
 
-    def __init__(self, beam: Beam, breadth: float, modes: int, damping: float) -> None:
+    def __init__(
+        self, beam: Beam, breadth: float, modes: int, damping: float, attachments: Sequence[Attachment] = ()
+    ) -> None:
         """``breadth`` is the hull's."""
         self.beam, basis = beam, basis_for(beam, modes)
         self._lumps = lumps = beam.lumps(basis.edges)
@@ -31,10 +35,11 @@ class Girder:
         self.mass = float(lumps.mass.sum())
         self.centre: Floats = lumps.mass @ self._points / self.mass
         self.rotation_centre = self.centre
-        self.frequencies, self._shapes = dry_modes(basis, self.centre, modes)
+        roots = np.reshape([each.point for each in attachments], (-1, 3)).clip(*beam.span)
+        self.frequencies, self._shapes = dry_modes(basis, self.centre, modes, np.unique(self._carrier(roots)).tolist())
         self._normalise(basis.edges, breadth)
         self._motion = np.stack(motion_of(beam, self._shapes, lumps), axis=1)
-        elastic = self._elastic_families()
+        elastic = self._elastic_families()[: modes - 6] + (STATIC,) * (len(self.frequencies) - modes)
         self.families: tuple[str, ...] = RigidBody.families + elastic
         self.names: tuple[str, ...] = RIGID_MODES + tuple(
             f"{family} {elastic[: k + 1].count(family)}" for k, family in enumerate(elastic)

@@ -64,11 +64,14 @@ class NodalField:
         return np.concatenate([self._at(points[k : k + _AT_ONCE]) for k in range(0, len(points), _AT_ONCE)])
 
     def _at(self, points: Floats) -> Floats:
+        return (self.matrix(points) @ self._motion).reshape(len(points), 6, -1)
+
+    def matrix(self, points: Floats) -> sparse.bsr_array:
+        """(points × 6, nodes × 6)."""
         nodes, weights = self.nearest(points)
         foot = np.einsum("pk,pki->pi", weights, self._nodes[nodes])[:, None]
         blocks = np.tile(np.eye(6), (*nodes.shape, 1, 1))
         blocks[..., :3, 3:] = -cross_matrix(points[:, None] - (foot + self._nodes[nodes]) / 2)
         blocks = (weights[..., None, None] * blocks).reshape(-1, 6, 6)
         shape = 6 * len(points), len(self._motion)
-        matrix = sparse.bsr_array((blocks, nodes.ravel(), 4 * np.arange(len(points) + 1)), shape)
-        return (matrix @ self._motion).reshape(len(points), 6, -1)
+        return sparse.bsr_array((blocks, nodes.ravel(), 4 * np.arange(len(points) + 1)), shape)

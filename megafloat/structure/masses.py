@@ -1,6 +1,6 @@
 """Where a structure's mass lies along the hull, which section loads need."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import roots_legendre
@@ -32,6 +32,15 @@ class MassModel:
     """Stretches of x that are rigid, and hand their loads to the structure at their middle."""
     sides: Integers | int = 0
     """For a station right on a change of section, −1 if it has the aft side's properties and 1 if the fore side's."""
+
+    def thinned(self, every: int) -> "MassModel":
+        """With one in so many of its even stations, and all its others."""
+        places = (self.stations - self.stations[0]) / np.ptp(self.stations) * STRIPS
+        is_even = np.abs(places - np.round(places)) < _SAME_STATION * HAIR * STRIPS
+        sides = np.broadcast_to(self.sides, places.shape)
+        kept = ~is_even | (np.round(places) % every == 0) | (sides != 0)
+        along = {name: getattr(self, name)[kept] for name in ("stations", "neutral_axis", "shear_centre")}
+        return replace(self, sides=sides[kept], **along)
 
 
 def stations_over(span: tuple[float, float]) -> Floats:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from megafloat.arrays import Floats, Integers
+from megafloat.structure.base import Structure
 from megafloat.structure.kinds import StructureKind
 from megafloat.structure.mapping import NodalField
 from megafloat.structure.masses import MassModel, slope_of, stations_over
 from megafloat.structure.rigid import RigidBody
+from megafloat.structure.static_shapes import STATIC
 
 
 @dataclass(frozen=True)
@@ -76,16 +78,23 @@ class NodalModes:
 class NodalStructure:
     """The modes are those of the free structure, so they are orthogonal to the rigid ones and to each other."""
 
-    def __init__(self, body: RigidBody, modes: NodalModes, damping: float, inertias: Floats | None = None) -> None:
-        """``inertias`` (nodes, 6) are the model's own. Without them, the weight is spread as a uniform block."""
+    def __init__(
+        self, body: RigidBody, modes: NodalModes, damping: float, inertias: Floats | None = None, static: int = 0
+    ) -> None:
+        """``inertias`` (nodes, 6) are the model's own. Without them, the weight is spread as a uniform block.
+
+        The last ``static`` modes are static shapes.
+        """
         modes = modes.normalised()
         self._body, self._modes, self._inertias = body, modes, inertias
         self.top = float(modes.nodes[:, 2].max())
         self.field = NodalField(modes.nodes, modes.faces, modes.motion)
         self.mass, self.centre, self.rotation_centre = body.mass, body.centre, body.rotation_centre
-        self.names: tuple[str, ...] = body.names + tuple(f"Elastic {k + 1}" for k in range(len(modes.masses)))
+        counts = {"Elastic": len(modes.masses) - static, STATIC: static}
+        elastic = [(family, k + 1) for family, count in counts.items() for k in range(count)]
+        self.names: tuple[str, ...] = body.names + tuple(f"{family} {number}" for family, number in elastic)
         self.kind = StructureKind.IMPORTED if inertias is None else StructureKind.SHELL
-        self.families: tuple[str, ...] = body.families + ("Elastic",) * len(modes.masses)
+        self.families: tuple[str, ...] = body.families + tuple(family for family, _ in elastic)
         self.frequencies, masses = (np.pad(values, (6, 0)) for values in (modes.frequencies, modes.masses))
         self.inertia: Floats = np.diag(masses)
         self.inertia[:6, :6] = body.inertia
@@ -154,3 +163,12 @@ class NodalStructure:
             inertia=self._inertias[..., None] * motion,
             lean=self._inertias[:, :1, None] * slope_of(motion[:, 3:]),
         )
+
+
+def deck_height(structure: Structure) -> float:
+    """Where its vertical motion is taken: at a model's top, or else in the waterplane."""
+    return structure.top if isinstance(structure, NodalStructure) else 0.0
+
+
+def stresses_of(structure: Structure) -> Stresses | None:
+    return structure.stresses if isinstance(structure, NodalStructure) else None

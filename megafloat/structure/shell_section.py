@@ -9,7 +9,7 @@ from megafloat.structure.plating import Plating
 def beam_stresses(plating: Plating, points: Floats, height: float) -> Floats:
     """(points, 3): σ = N/A + My z/Iy − Mz y/Iz for a unit of each of N, My and Mz.
 
-    The moments are about y = 0 and z = ``height``, and the section is that of the row of elements at each point.
+    The moments are about the middle of the breadth and z = ``height``, and the section is that of the row of elements at each point.
     """
     along = plating.axes[:, 2] != 0
     low, high = (plating.nodes[plating.quads[along, corner]] for corner in (0, 2))
@@ -28,5 +28,6 @@ def beam_stresses(plating: Plating, points: Floats, height: float) -> Floats:
 
     at = np.searchsorted(starts[1:], points[:, 0])
     over_iz, over_iy = ((points[:, 1:] - centres[at]) / moments[at]).T
-    centre_y, centre_z = centres[at].T
+    middle_y = (plating.nodes[:, 1].min() + plating.nodes[:, 1].max()) / 2
+    centre_y, centre_z = (centres[at] - [middle_y, 0]).T
     return np.column_stack([1 / areas[at] - (centre_z - height) * over_iy - centre_y * over_iz, over_iy, -over_iz])

@@ -22,6 +22,7 @@ from megafloat.execution.progress import Progress
 from megafloat.execution.solves import PanelSolves
 from megafloat.mesh.cushions import with_cushions
 from megafloat.mesh.hull import Hull, Surface, bare_hull, with_thin_walls
+from megafloat.mesh.placement import moved_hull
 from megafloat.response.model import FloaterModel
 from megafloat.results.exports.coefficients import LIMITS, Limit
 from megafloat.results.hulls import stored_hulls
@@ -75,10 +76,12 @@ def _model(view: View, folder: Path) -> FloaterModel:
 
 def _hulls(view: View, case: FloaterCase) -> list[Hull]:
     hulls = []
-    for hull, table in zip(stored_hulls(view), case.tables.all_bodies, strict=True):
+    for stored, body in zip(stored_hulls(view), case.tables.placements, strict=True):
+        hull = moved_hull(stored, -body.shift)
         closed = replace(bare_hull(hull.closed, hull.lid), standing=hull.standing)
         walls = hull.panels[hull.surface == Surface.THIN]
-        hulls.append(with_thin_walls(with_cushions(closed, cushions_of(table)), walls))
+        hull = with_thin_walls(with_cushions(closed, cushions_of(body.table)), walls)
+        hulls.append(moved_hull(hull, body.shift, body.link_suffix))
     return hulls
 
 

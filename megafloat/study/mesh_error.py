@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from megafloat.assembly.floaters import STORM_TOLERANCE, build_floater
-from megafloat.assembly.hulls import shared_hulls
+from megafloat.assembly.hulls import build_hulls, shared_hulls
 from megafloat.backends.host import room
 from megafloat.case.loading import FloaterCase
 from megafloat.design.assessment import Assessment
@@ -152,13 +153,25 @@ def _with_mesh_file(case: FloaterCase, file: str) -> FloaterCase:
     return replace(case, tables=case.tables.model_copy(update={"hull": hull}))
 
 
-def _model(first: _Solved, case: FloaterCase, hulls: list[Hull], memory: int | None) -> FloaterModel:
+def _model(own: FloaterModel, case: FloaterCase, hulls: list[Hull], memory: int | None) -> FloaterModel:
     """With the first mesh's structures, and only the outputs that load them: drift does so through joints."""
-    own = first.job.model
     floater = build_floater(case, hulls, memory, [body.structure for body in own.floater.bodies])
     requests = Requests(drift=own.requests.drift and bool(floater.joints))
     settings = replace(own.settings, operator="auto", tolerance=max(own.settings.tolerance, STORM_TOLERANCE))
     return FloaterModel(floater, requests, settings)
+
+
+def second_model(case: FloaterCase, own: FloaterModel, panels: int, memory: int | None) -> FloaterModel | None:
+    """On that one of the case's possible second meshes which has so many panels."""
+    meshes = [(case, refinement) for refinement in (_COARSER, _FINER_BOX, _SUBDIVIDED)]
+    if given := case.tables.check and case.tables.check.second_mesh:
+        meshes.insert(0, (_with_mesh_file(case, given), 1.0) if isinstance(given, str) else (case, 1 / given))
+    for each, refinement in meshes:
+        with suppress(InputError):
+            hulls = build_hulls(each, refinement)
+            if sum(len(hull.panels) for hull in hulls) == panels:
+                return _model(own, each, hulls, memory)
+    return None
 
 
 def _solve(
@@ -169,7 +182,10 @@ def _solve(
     options: Options,
     progress: Progress,
 ) -> list[xr.Dataset]:
-    models = [_model(*each, options.memory) for each in zip(firsts, choice.cases, hulls, strict=True)]
+    models = [
+        _model(first.job.model, case, own, options.memory)
+        for first, case, own in zip(firsts, choice.cases, hulls, strict=True)
+    ]
     reserved = sum(_bytes(*pair, choice) for pair in zip(firsts, models, strict=True))
     if 3 * reserved > room(options.memory):
         raise InputError(f"With a second mesh the results would take {3 * reserved / 1e9:.2g} GB. Raise --memory.")

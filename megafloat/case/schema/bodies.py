@@ -1,11 +1,15 @@
-"""The tables that describe a body, and those that join bodies."""
+"""The tables that describe a body."""
 
+from dataclasses import dataclass
+from itertools import product
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
+from megafloat.case.schema.structures import BeamTable, FeTable, ShellTable
 from megafloat.case.schema.values import (
+    MAX_BODIES,
     MAX_CHAMBERS,
     MAX_MODES,
     Coordinate,
@@ -19,7 +23,6 @@ from megafloat.case.schema.values import (
     Point,
     Positive,
     Span,
-    Spring,
     Table,
 )
 from megafloat.structure.rigid import RIGID_MODES
@@ -131,15 +134,56 @@ class ModeTable(Table):
         return self
 
 
+class RepeatTable(Table):
+    count: tuple[Count, Count]
+    step: tuple[NotNegative, NotNegative]
+
+    @model_validator(mode="after")
+    def _apart(self) -> Self:
+        if self.count[0] * self.count[1] > MAX_BODIES:
+            raise ValueError(f"it gives more than {MAX_BODIES} bodies; use a smaller count")
+        if any(count > 1 and not 0 < step <= 1e6 for count, step in zip(self.count, self.step, strict=True)):
+            raise ValueError("step is from one module to the same point of the next; give one above zero, in metres")
+        return self
+
+
+STRUCTURE_KEYS = ("beam", "shell", "fe")
+
+
 class BodyTable(Table):
     name: Name
     hull: HullTable
     cushions: Annotated[tuple[CushionTable, ...], Field(max_length=MAX_CHAMBERS)] = ()
     mass: MassTable | None = None
     modes: Annotated[tuple[ModeTable, ...], Field(max_length=MAX_MODES)] = ()
+    beam: BeamTable | None = None
+    shell: ShellTable | None = None
+    fe: FeTable | None = None
+    repeat: RepeatTable | None = None
+
+    @property
+    def copies(self) -> list["Placement"]:
+        """Itself, or the modules of its array: along y first, and then along x."""
+        if not self.repeat:
+            return [Placement(self.name, self, (0, 0))]
+        return [Placement(f"{self.name}_{i}_{j}", self, (i, j)) for i, j in product(*map(range, self.repeat.count))]
+
+    @property
+    def mode_count(self) -> int:
+        """Those that the tables tell of. A file's and the static shapes come on top."""
+        elastic = self.beam or self.shell
+        return elastic.modes if elastic else len(RIGID_MODES) + len(self.modes)
 
     def problem(self) -> str | None:
         names, mass = [*RIGID_MODES, *(mode.name for mode in self.modes)], self.mass or MassTable()
+        elastic = [key for key in STRUCTURE_KEYS if getattr(self, key)]
+        others = (("mass", self.mass and not self.fe), ("modes", self.modes))
+        if elastic and len(rivals := elastic + [key for key, given in others if given]) > 1:
+            return f"[{rivals[0]}] and [{rivals[1]}] both describe the structure; keep one"
+        if mass.distribution and (self.fe or self.modes or mass.fixed or mass.inertia_matrix):
+            return "mass.distribution is for a free, rigid body with no inertia_matrix; remove it"
+        if self.mode_count > MAX_MODES:
+            return f"modes: more than {MAX_MODES} in all; use fewer"
         if len(set(names)) < len(names):
             return "modes: two have the same name, or that of a rigid mode; rename one"
         if not self.hull.mesh and any(cushion.outline for cushion in self.cushions):
@@ -152,30 +196,21 @@ class BodyTable(Table):
         return None
 
 
-class JointTable(Table):
-    allowable_force: Positive | None = None
-    allowable_moment: Positive | None = None
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """One body: that of a table, or one module of its array."""
 
+    name: str
+    table: BodyTable
+    index: tuple[int, int]
 
-class HingeTable(JointTable):
-    bodies: Annotated[tuple[str, ...], Field(max_length=2)] = ()
-    point: Point
-    axis: Point = (0.0, 1.0, 0.0)
-    stiffness: NotNegative = 0.0
-    damping: NotNegative = 0.0
+    @property
+    def shift(self) -> np.ndarray:
+        """From the place that the table gives."""
+        step = self.table.repeat.step if self.table.repeat else (0.0, 0.0)
+        return np.append(np.multiply(self.index, step), 0.0)
 
-    @model_validator(mode="after")
-    def _sound(self) -> Self:
-        if not np.linalg.norm(self.axis) > 1e-9 or len(set(self.bodies)) < len(self.bodies):
-            raise ValueError("give an axis that is not zero, and two different bodies or one")
-        return self
-
-
-_NO_SPRING = ((0.0,) * 3,) * 3
-
-
-class MooringTable(JointTable):
-    body: str | None = None
-    point: Point | None = None
-    stiffness: Spring = _NO_SPRING
-    damping: Spring = _NO_SPRING
+    @property
+    def link_suffix(self) -> str:
+        """Each module's linked chambers share their air only among themselves."""
+        return f" of {self.name}" if self.table.repeat else ""

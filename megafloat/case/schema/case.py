@@ -7,22 +7,26 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, StrictBool, model_validator
 
 from megafloat.case.schema.bodies import (
+    STRUCTURE_KEYS,
     BodyTable,
     CushionTable,
-    HingeTable,
     HullTable,
     MassTable,
     ModeTable,
-    MooringTable,
+    Placement,
 )
+from megafloat.case.schema.damping_lids import DampingLids
+from megafloat.case.schema.joints import ConnectorTable, HingeTable, JointTable, MooringTable
 from megafloat.case.schema.output import OutputTable
 from megafloat.case.schema.seas import DesignTables
 from megafloat.case.schema.structures import BeamTable, FeTable, ShellTable
 from megafloat.case.schema.values import (
+    MAX_ALL_MODES,
     MAX_BODIES,
     MAX_CHAMBERS,
     MAX_FREQUENCIES,
     MAX_HEADINGS,
+    MAX_JOINTS,
     MAX_MODES,
     Fraction,
     Number,
@@ -116,11 +120,16 @@ class WavesTable(Table):
 
 
 class SolverTable(Table):
-    operator: Literal["auto", "dense", "prismatic", "hierarchical"] = "auto"
+    operator: Literal["auto", "dense", "prismatic", "hierarchical", "array"] = "auto"
     cushions: Literal["condensed", "per-panel"] = "condensed"
     lid: Literal["auto", True, False] = "auto"
     symmetry: StrictBool = True
     tolerance: Annotated[Number, Field(ge=1e-12, le=1e-3)] = 2e-5
+
+
+_BODY_KEYS = ("hull", "cushions", "mass", "modes", *STRUCTURE_KEYS)
+JOINT_KEYS = ("hinges", "moorings", "connectors")
+_MOST_NAMED = 12
 
 
 class CaseTables(DesignTables):
@@ -135,17 +144,28 @@ class CaseTables(DesignTables):
     mass: MassTable | None = None
     modes: Annotated[tuple[ModeTable, ...], Field(max_length=MAX_MODES)] = ()
     bodies: Annotated[tuple[BodyTable, ...], Field(max_length=MAX_BODIES)] = ()
-    hinges: Annotated[tuple[HingeTable, ...], Field(max_length=10 * MAX_BODIES)] = ()
-    moorings: Annotated[tuple[MooringTable, ...], Field(max_length=10 * MAX_BODIES)] = ()
+    hinges: Annotated[tuple[HingeTable, ...], Field(max_length=MAX_JOINTS)] = ()
+    moorings: Annotated[tuple[MooringTable, ...], Field(max_length=MAX_JOINTS)] = ()
+    connectors: Annotated[tuple[ConnectorTable, ...], Field(max_length=MAX_JOINTS)] = ()
+    damping_lids: DampingLids = ()
     waves: WavesTable
     output: OutputTable = OutputTable()
     solver: SolverTable = SolverTable()
 
     @property
     def all_bodies(self) -> tuple[BodyTable, ...]:
-        """Without [[bodies]], the top of the file describes one, which has no name."""
-        single = {key: getattr(self, key) for key in ("hull", "cushions", "mass", "modes")}
-        return self.bodies or (BodyTable.model_construct(name="", **single),)
+        """An array counts once. Without [[bodies]], the top of the file describes one, which has no name."""
+        return self.bodies or (BodyTable.model_construct(name="", **{key: getattr(self, key) for key in _BODY_KEYS}),)
+
+    @property
+    def placements(self) -> list[Placement]:
+        """Every body, and every module of each array."""
+        return [copy for body in self.all_bodies for copy in body.copies]
+
+    @property
+    def joints(self) -> list[tuple[str, int, JointTable]]:
+        """Each with its key, and its number from 1."""
+        return [(key, k, table) for key in JOINT_KEYS for k, table in enumerate(getattr(self, key), 1)]
 
     def states(self, key: str) -> bool:
         """Whether a key such as "waves.headings" is given, and not left to its default."""
@@ -171,56 +191,55 @@ class CaseTables(DesignTables):
         return self
 
     def _problem_with_bodies(self) -> str | None:
-        bodies = self.all_bodies
         if not self.bodies and not self.hull:
             return "[hull] is missing; add it"
-        elastic = [key for key in ("beam", "shell", "fe") if getattr(self, key)]
-        if self.bodies and (
-            stray := elastic + [key for key in ("hull", "cushions", "mass", "modes") if getattr(self, key)]
-        ):
-            mend = "an elastic hull must be the only body" if elastic else f"write it as [bodies.{stray[0]}]"
-            return f"[{stray[0]}] cannot stand beside [[bodies]]; {mend}"
-        rivals = elastic + [key for key, given in (("mass", self.mass and not self.fe), ("modes", self.modes)) if given]
-        if elastic and len(rivals) > 1:
-            return f"[{rivals[0]}] and [{rivals[1]}] both describe the structure; keep one"
-        if any(
-            b.mass
-            and b.mass.distribution
-            and (self.bodies or self.fe or b.modes or b.mass.fixed or b.mass.inertia_matrix)
-            for b in bodies
-        ):
-            return "mass.distribution is for a single, free, rigid body with no inertia_matrix; remove it"
-        if (
-            self.check
-            and self.check.second_mesh
-            and (self.bodies or isinstance(self.check.second_mesh, str) != bool(self.hull and self.hull.mesh))
-        ):
-            return "check.second_mesh: give a factor on panel_size for a box, or another file for a mesh; it is for a single body"
-        if self.check and self.check.second_mesh and self.hull and self.hull.dipoles:
-            return (
-                "check.second_mesh: hull.dipoles numbers the panels of one file; give those panels as hull.thin_walls"
-            )
-        if len({body.name for body in bodies}) < len(bodies):
+        if self.bodies and (stray := [key for key in _BODY_KEYS if getattr(self, key)]):
+            return f"[{stray[0]}] cannot stand beside [[bodies]]; write it as [bodies.{stray[0]}]"
+        for body in self.all_bodies:
+            if problem := body.problem():
+                return f"body {body.name}: {problem}" if body.name else problem
+        if self.check and (second := self.check.second_mesh):
+            has_files = any(body.hull.mesh for body in self.all_bodies)
+            if isinstance(second, str) != has_files or (has_files and self.bodies):
+                return (
+                    "check.second_mesh: give a factor on panel_size for boxes, or another file for a single body's mesh"
+                )
+            if self.hull and self.hull.dipoles:
+                return "check.second_mesh: hull.dipoles numbers the panels of one file; give those panels as hull.thin_walls"
+        return self._problem_with_counts()
+
+    def _problem_with_counts(self) -> str | None:
+        placements = self.placements
+        bodies = [each.table for each in placements]
+        if len(bodies) > MAX_BODIES:
+            return f"bodies: more than {MAX_BODIES} in all; use fewer"
+        if len({each.name for each in placements}) < len(bodies):
             return "bodies: two have the same name; rename one"
         if (chambers := sum(c.divide[0] * c.divide[1] for body in bodies for c in body.cushions)) > MAX_CHAMBERS:
             return f"cushions: more than {MAX_CHAMBERS:,} chambers; use a smaller divide"
         if chambers * self.air.acoustic_modes > MAX_CHAMBERS:
             return f"air.acoustic_modes: more than {MAX_CHAMBERS:,} in all chambers together; use fewer"
-        if sum(6 + len(body.modes) for body in bodies) > MAX_MODES:
-            return f"modes: more than {MAX_MODES} in all; use fewer"
-        return next((f"{f'body {b.name}: ' if b.name else ''}{b.problem()}" for b in bodies if b.problem()), None)
+        if sum(body.mode_count for body in bodies) > MAX_ALL_MODES:
+            return f"modes: more than {MAX_ALL_MODES:,} in all bodies together; use fewer"
+        return None
 
     def _problem_with_joints(self) -> str | None:
-        names = [body.name for body in self.bodies]
-        joints = [(f"hinges[{k}].bodies", table.bodies) for k, table in enumerate(self.hinges, 1)]
-        joints += [(f"moorings[{k}].body", () if t.body is None else (t.body,)) for k, t in enumerate(self.moorings, 1)]
-        for key, named in joints:
-            if set(named) - set(names) or (len(names) > 1 and not named):
-                return (
-                    f"{key}: choose from {', '.join(names)}"
-                    if names
-                    else f"{key}: there is only one body; leave it out"
-                )
+        placements = self.placements
+        bodies = {each.name: each for each in placements if each.name}
+        count = 0
+        for kind, number, table in self.joints:
+            key = f"{kind}[{number}].{'body' if kind == 'moorings' else 'bodies'}"
+            if not bodies and table.named:
+                return f"{key}: there is only one body; leave it out"
+            if set(table.named) - set(bodies) or (len(bodies) > 1 and not table.named):
+                more = " and so on" if len(bodies) > _MOST_NAMED else ""
+                return f"{key}: choose from {', '.join(list(bodies)[:_MOST_NAMED])}{more}"
+            steps = {repeat and repeat.step for repeat in (bodies[name].table.repeat for name in table.named)}
+            if table.repeat and (len(steps) != 1 or None in steps):
+                return f"{kind}[{number}].repeat: its bodies must be modules of one array, or of two with the same step"
+            count += sum(1 for _ in table.copies(placements)) if table.repeat else 1
+            if count > MAX_JOINTS:
+                return f"{kind}: there are more than {MAX_JOINTS:,} joints in all; use fewer"
         return None
 
     def _problem_with_waves(self) -> str | None:
@@ -241,7 +260,7 @@ class CaseTables(DesignTables):
         ):
             if asked and not per_panel:
                 return f'{key}: it needs cushions and the per-panel model; set solver.cushions = "per-panel"'
-        if self.output.stresses and not (self.shell or self.fe):
+        if self.output.stresses and not any(body.shell or body.fe for body in self.all_bodies):
             return "output.stresses: it is for [shell] and [fe]; remove it"
         if self.output.wet_modes and self.frequencies and sum(0 < omega < np.inf for omega in self.frequencies) < 2:
             return "output.wet_modes: they are sought between the lowest and highest frequency; give at least two"

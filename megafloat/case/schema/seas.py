@@ -123,6 +123,7 @@ class StressPointTable(Table):
     shear_area_y: Positive | None = None
     shear_area_z: Positive | None = None
     torsion_modulus: Positive | None = None
+    body: Name | None = None
 
 
 _LIMIT_FIELDS: dict[str, Any] = {

@@ -7,9 +7,12 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 MAX_FREQUENCIES = 10_000
 MAX_HEADINGS = 720
 MAX_MODES = 600
+"""Of one body."""
+MAX_ALL_MODES = 3000
 MAX_CHAMBERS = 1000
 MAX_STORMS = 2000
-MAX_BODIES = 100
+MAX_BODIES = 500
+MAX_JOINTS = 5000
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0, le=1e20)]

@@ -9,6 +9,7 @@ that part moves to another point as a matrix does.
 """
 
 import tomllib
+from math import prod
 
 import numpy as np
 
@@ -47,9 +48,13 @@ def _of_the_weight(view: View, stored: Coefficients, buoyancies: Floats) -> Floa
     tables, gravity = tomllib.loads(view.data.attrs["case"]), view.water.gravity
     of_mass, of_buoyancy = view.by_body("center_of_mass"), view.by_body("center_of_buoyancy")
     weights, turning = buoyancies.copy(), np.zeros_like(stored.inertia)
-    for number, (body, table) in enumerate(zip(stored.bodies, tables.get("bodies", [tables]), strict=True)):
+    bodies = [
+        each for each in tables.get("bodies", [tables]) for _ in range(prod(each.get("repeat", {}).get("count", ())))
+    ]
+    loaded = {part.name for part in view.parts if part.has_section_loads}
+    for number, (body, table) in enumerate(zip(stored.bodies, bodies, strict=True)):
         k, mass = body.first_mode, table.get("mass", {})
-        if view.has_section_loads and (len(stored.bodies) == 1 or mass.get("distribution")):
+        if body.name in loaded:
             lever = buoyancies[number] * (of_buoyancy[number] - of_mass[number])
             turning[k + 3 : k + 6, k + 3 : k + 6] = cross_matrix(np.cross(lever, [0, 0, 1]))
         elif "inertia_matrix" not in mass:

@@ -53,6 +53,8 @@ def _table(results: xr.Dataset, names: list[str]) -> bytes:
             if dim == "wave_direction"
             else (_headed(results[dim]), results[dim].values)
         )
+        if dim == "x" and "station_body" in results and "station_body" not in names:
+            columns["body"] = np.array(_cells(results.station_body.values), object)[places.ravel()].tolist()
         columns[name] = np.array(_cells(values), object)[places.ravel()].tolist()
     beside = [name for name in ("omega", "encounter_frequency") if name in first.coords and name not in first.dims]
     for name in (*beside, *names):

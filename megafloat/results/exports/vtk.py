@@ -8,6 +8,7 @@ import xarray as xr
 
 from megafloat.arrays import Complexes, Floats, Integers
 from megafloat.design.governing_wave import governing_wave
+from megafloat.design.responses import positions_of
 from megafloat.design.storms import in_waves
 from megafloat.design.view import View
 from megafloat.design.von_mises import deviators, in_regular_waves
@@ -46,9 +47,10 @@ def _hull(view: View) -> bytes:
         np.add.at(total, quads.ravel(), (wave.panel_mode_shape.values @ wave.RAO.values).repeat(4, axis=0))
         on_points = _fields("displacement", total / np.bincount(quads.ravel())[:, None])
     if view.is_girder and view.has_storms:
-        on_cells["storm_stress"] = np.interp(
-            panels.centroid[:, 0], wave.x, wave.max_stress.max(["storm", "section_point"])
-        )
+        on_cells["storm_stress"] = np.full(len(panels), np.nan)
+        for part in (part for part in view.parts if part.is_girder):
+            own, largest = part.window.get("panel", slice(None)), part.data.max_stress.max(["storm", "section_point"])
+            on_cells["storm_stress"][own] = np.interp(panels.centroid[own, 0], part.data.x, largest)
     return _file(panels.corners.reshape(-1, 3)[first], "quad", quads.reshape(-1, 4), on_points, on_cells)
 
 
@@ -60,11 +62,21 @@ def _girder(view: View) -> bytes:
     for fibre in ("deck", "bottom") if view.is_girder else ():
         lever = (wave[f"section_{fibre}"] - wave.section_neutral_axis) / wave.section_iy
         fields |= _fields(f"{fibre}_stress", (wave.vertical_bending_moment * lever).values)
-    lines = np.arange(len(wave.x)).repeat(2)[1:-1].reshape(-1, 2)
-    return _file(np.outer(wave.x, [1, 0, 0]), "line", lines, fields, {})
+    stations = [
+        np.arange(len(wave.x))[part.window.get("x", slice(None))] for part in view.parts if part.has_section_loads
+    ]
+    lines = np.concatenate([own.repeat(2)[1:-1].reshape(-1, 2) for own in stations])
+    return _file(positions_of(view, "x"), "line", lines, fields, {})
 
 
 def _stresses(view: View) -> bytes:
+    parts = [_stress_fields(part) for part in view.parts if part.has_modal_stresses]
+    fields = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    points = view.data.stress_position.values
+    return _file(points, "vertex", np.arange(len(points))[:, None], fields, {})
+
+
+def _stress_fields(view: View) -> dict[str, Floats]:
     wave = view.data
     fields = {"von_mises_stress": in_regular_waves(deviators(wave.modal_stress.values), wave.RAO.values[None])[0]}
     if view.has_storms:
@@ -73,7 +85,7 @@ def _stresses(view: View) -> bytes:
         fields["long_term_stress"] = wave.long_term_stress.values
     if view.has_fatigue:
         fields["fatigue_damage"] = wave.fatigue_damage.values
-    return _file(wave.stress_position.values, "vertex", np.arange(wave.sizes["stress_point"])[:, None], fields, {})
+    return fields
 
 
 def _water(view: View) -> bytes:
