@@ -4,10 +4,14 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from threading import Lock
+from threading import Event, Lock, Thread
 
 from rich import progress as bars
 from rich.console import Console
+
+SILENCE = 4.0
+"""Seconds before a word. Long work is given more, up to the next."""
+_LONGEST_SILENCE = 60.0
 
 
 def duration(seconds: float) -> str:
@@ -36,17 +40,49 @@ class Progress:
             speed_estimate_period=86_400,
         )
         self._lock = Lock()
+        self._last_word = time.monotonic()
+        self._stages: list[str] = []
+        self._is_counting = False
 
     def say(self, message: str) -> None:
+        self._last_word = time.monotonic()
         self._console.print(message)
+
+    @contextmanager
+    def waiting(self, what: str) -> Iterator[None]:
+        """For work that cannot be counted. Whenever the run has been silent for a while, it says what it is at."""
+        ended = Event()
+        self._stages.append(what)
+        watcher = Thread(target=self._watch, args=(len(self._stages), time.monotonic(), ended), daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            ended.set()
+            watcher.join()
+            self._stages.pop()
+
+    def _watch(self, depth: int, start: float, ended: Event) -> None:
+        while not ended.wait(SILENCE / 10):
+            now = time.monotonic()
+            if self._is_counting and self._console.is_terminal:  # the bar shows
+                self._last_word = now
+            is_due = now - self._last_word > min(max(SILENCE, (now - start) / 4), _LONGEST_SILENCE)
+            if is_due and len(self._stages) == depth:
+                done = f", {self._done}/{self._total} {self._what}" if self._is_counting else ""
+                self.say(f"{self._stages[depth - 1]}: {duration(now - start)} so far{done}")
 
     @contextmanager
     def counting(self, total: int, what: str = "frequencies") -> Iterator[None]:
         self._what = what
         self._task, self._total, self._done = self._bar.add_task(what.title(), total=total), total, 0
         self._start = time.monotonic()
-        with self._bar:
-            yield
+        self._is_counting = True
+        try:
+            with self._bar:
+                yield
+        finally:
+            self._is_counting = False
         self._bar.remove_task(self._task)
 
     def advance(self) -> None:

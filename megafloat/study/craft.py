@@ -42,7 +42,7 @@ def solve_craft(case: CraftCase, options: Options, progress: Progress) -> xr.Dat
         if isinstance(tables, AirLiftedTables):
             vessel, warnings = air_lifted_vessel(tables)
             with host.shared_between(1):
-                results, stop = _transfer_functions(vessel, tables)
+                results, stop = _transfer_functions(vessel, tables, progress)
             warnings += sea_warnings(results)
         else:
             assert isinstance(tables, TimeDomainTables)
@@ -141,15 +141,22 @@ def _warnings(model: Model, schedule: Schedule, results: xr.Dataset) -> Iterator
         yield "Some of the waves are steeper than 1/7, and would break. Give sea.slope in place of sea.amplitude."
 
 
-def _transfer_functions(vessel: AirLiftedVessel, tables: AirLiftedTables) -> tuple[xr.Dataset, str | None]:
+def _transfer_functions(
+    vessel: AirLiftedVessel, tables: AirLiftedTables, progress: Progress
+) -> tuple[xr.Dataset, str | None]:
     omega, headings = np.array(tables.waves.listed_frequencies(tables.water)), np.radians(tables.waves.headings)
     sigma = omega[:, None] - omega[:, None] ** 2 * vessel.speed / tables.water.gravity * np.cos(headings)
-    escapes, responses, stop = vessel.escapes(sigma), np.full((*sigma.shape, 5), np.nan, complex), None
-    for i, j in np.ndindex(sigma.shape):
-        if np.isfinite(escapes[i, j]).all():
-            responses[i, j] = vessel.respond(omega[i], float(headings[j]), escapes[i, j])
-        else:
-            stop = stop or f"At {omega[i]:g} rad/s and {np.degrees(headings[j]):g}°: {AT_CRITICAL}"
+    progress.say(f"The waves of the cushions' pressure, at up to {sigma.size} encounter frequencies")
+    with progress.waiting("The cushions' waves"):
+        escapes = vessel.escapes(sigma)
+    responses, stop = np.full((*sigma.shape, 5), np.nan, complex), None
+    with progress.counting(sigma.size, "waves"):
+        for i, j in np.ndindex(sigma.shape):
+            if np.isfinite(escapes[i, j]).all():
+                responses[i, j] = vessel.respond(omega[i], float(headings[j]), escapes[i, j])
+            else:
+                stop = stop or f"At {omega[i]:g} rad/s and {np.degrees(headings[j]):g}°: {AT_CRITICAL}"
+            progress.advance()
     waves, bow = ("omega", "wave_direction"), vessel.hulls.sections[-1, 0]
     results = xr.Dataset(
         {
