@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from megafloat.errors import InputError, SolverError
 
 if TYPE_CHECKING:
-    from megafloat.api import check, export, plot, run
+    from megafloat.api import check, export, optimise, plot, run
     from megafloat.case.loading import Case, build_case, load_case
     from megafloat.results.dataset import open_results
 
@@ -25,6 +25,7 @@ __all__ = [
     "export",
     "load_case",
     "open_results",
+    "optimise",
     "plot",
     "run",
 ]
@@ -32,7 +33,7 @@ __all__ = [
 # Imported on first use, so that the command line starts at once.
 _HOMES = (
     dict.fromkeys(("Case", "build_case", "load_case"), "case.loading")
-    | dict.fromkeys(("check", "export", "plot", "run"), "api")
+    | dict.fromkeys(("check", "export", "optimise", "plot", "run"), "api")
     | {"open_results": "results.dataset"}
 )
 

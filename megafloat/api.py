@@ -22,6 +22,7 @@ from megafloat.files.atomic import make_folder, write_atomically
 from megafloat.files.locks import locked
 from megafloat.results.dataset import open_results, to_netcdf
 from megafloat.results.explanation import explanation_of
+from megafloat.results.sizing import sizing_of
 from megafloat.results.summary import summarise
 from megafloat.study.cases import parts_of, reassessed, run_case
 
@@ -57,13 +58,44 @@ def run(
     folder = None if output is None else Path(output)
     limit = None if memory is None else parse_size(memory)
     options = Options(backend, limit, folder, overwrite, workers, scheduler, None if reuse is None else Path(reuse))
-    results = run_case(case, options, Progress(quiet=not progress), partial(_write_outputs, report=report))
+    shown = Progress(quiet=not progress)
+    results = run_case(case, options, shown, partial(_write_outputs, progress=shown, report=report))
     if stop := results.attrs.get("stopped"):
         kept = f" What was computed is in {folder}." if folder else ""
         error = OutOfRange(f"{case.path}: {stop}{kept}")
         error.results = results
         raise error
     return results
+
+
+def optimise(
+    case: Case,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    backend: str = "auto",
+    memory: str | int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+    report: bool = True,
+) -> xr.Dataset:
+    """Find the lightest design that passes, among those of the case's [optimise], and give its whole run's results.
+
+    Where none passes they are the nearest design's, so look at ``attrs["verdict"]``. ``attrs["case"]`` is that design as
+    TOML, and ``attrs["sizing"]`` the search as JSON. With ``output``, also write ``best.toml`` and the files of `run` into
+    that folder, and go on from a search that was stopped there. The other arguments and the errors are those of `run`.
+    """
+    from megafloat.study.sizing.sizing import size  # SciPy's optimisers are slow to import
+
+    if not isinstance(case, Case):
+        raise TypeError("optimise takes a case: call megafloat.optimise(megafloat.load_case(path))")
+    folder = None if output is None else Path(output)
+    limit = None if memory is None else parse_size(memory)
+    options = Options(backend, limit, folder, overwrite, workers, scheduler)
+    shown = Progress(quiet=not progress)
+    with shown.waiting("The search"):
+        return size(case, options, shown, partial(_write_outputs, progress=shown, report=report))
 
 
 def check(case: Case, *, memory: str | int | None = None) -> dict[str, Any]:
@@ -125,6 +157,13 @@ def export_with_notes(
 
 
 def _write_outputs(
+    results: xr.Dataset, folder: Path, parts: Sequence[xr.Dataset], progress: Progress, report: bool
+) -> None:
+    with progress.waiting("The report" if report else "The files"):
+        _write_files(results, folder, parts, report=report)
+
+
+def _write_files(
     results: xr.Dataset, folder: Path, parts: Sequence[xr.Dataset] = (), stored: bool = False, report: bool = True
 ) -> None:
     # The old summary and report go first, so that they can never stand beside newer results.
@@ -134,9 +173,10 @@ def _write_outputs(
     if not stored:
         write_atomically(folder / "results.nc", to_netcdf(results))
     explanation = explanation_of(results) if report else None
-    write_atomically(
-        folder / "summary.json", json.dumps(summarise(results, explanation), indent=1, allow_nan=False).encode()
-    )
+    summary = summarise(results, explanation)
+    if sizing := sizing_of(results):
+        summary["sizing"] = sizing.as_summary()
+    write_atomically(folder / "summary.json", json.dumps(summary, indent=1, allow_nan=False).encode())
     if not report:
         return
     from megafloat.report.page import render, render_comparison  # Matplotlib is slow to import
@@ -171,7 +211,7 @@ def write_report(
             results = _opened(homes[0], storms)
             if target.resolve() != homes[0].resolve():
                 claim_by_title(target, results.attrs["title"], overwrite=False)
-            _write_outputs(results, target, stored=not (storms or output))
+            _write_files(results, target, stored=not (storms or output))
         return {"": results}, target / "report.html"
     page = (output or Path()) / "comparison.html"
     if page.exists() and not (page.is_file() and _OUR_COMPARISON.search(page.read_bytes())):

@@ -18,6 +18,18 @@ if TYPE_CHECKING:
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
+CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A TOML case file, or the name of an example.")]
+Strict = Annotated[
+    bool,
+    typer.Option("--strict", help="Exit with 3 on FAIL, INCOMPLETE or MARGINAL. With no limit to check, exit with 0."),
+]
+Backend = Annotated[str, typer.Option(metavar="NAME", help="auto, cpu, cuda or reference.")]
+Memory = Annotated[str | None, typer.Option(metavar="SIZE", help="The most memory to use, such as 8GB.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Start local workers, one for each GPU.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Join a running Dask cluster.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace another case's results in DIR.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html, and so no pictures.")]
+
 
 def _show_version(asked: bool) -> None:
     if asked:
@@ -36,25 +48,20 @@ def _root(
 
 @app.command()
 def run(
-    case: Annotated[str, typer.Argument(metavar="CASE", help="A TOML case file, or the name of an example.")],
+    case: CaseName,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write. [default: CASE-results]")
     ] = None,
-    backend: Annotated[str, typer.Option(metavar="NAME", help="auto, cpu, cuda or reference.")] = "auto",
-    memory: Annotated[str | None, typer.Option(metavar="SIZE", help="The most memory to use, such as 8GB.")] = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Start local workers, one for each GPU.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Join a running Dask cluster.")] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace another case's results in DIR.")] = False,
+    backend: Backend = "auto",
+    memory: Memory = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
     reuse: Annotated[
         Path | None, typer.Option(metavar="OTHER_DIR", help="Take the panel solves that still hold from another run.")
     ] = None,
-    strict: Annotated[
-        bool,
-        typer.Option(
-            "--strict", help="Exit with 3 on FAIL, INCOMPLETE or MARGINAL. With no limit to check, exit with 0."
-        ),
-    ] = False,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.html, and so no pictures.")] = False,
+    strict: Strict = False,
+    no_report: NoReport = False,
 ) -> None:
     """Solve a case, and write results.nc, summary.json and report.html."""
     loaded = megafloat.load_case(case)
@@ -75,7 +82,44 @@ def run(
     _conclude({"": results}, folder / ("summary.json" if no_report else "report.html"), strict)
 
 
+@app.command()
+def optimise(
+    case: CaseName,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write. [default: CASE-optimised]")
+    ] = None,
+    backend: Backend = "auto",
+    memory: Memory = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+    strict: Strict = False,
+    no_report: NoReport = False,
+) -> None:
+    """Find the lightest design that passes, and write best.toml beside its results."""
+    from megafloat.results.sizing import sizing_of
+
+    loaded = megafloat.load_case(case)
+    folder = output or Path(f"{loaded.path.stem}-optimised")
+    results = megafloat.optimise(
+        loaded,
+        folder,
+        backend=backend,
+        memory=memory,
+        workers=workers,
+        scheduler=scheduler,
+        overwrite=overwrite,
+        progress=True,
+        report=not no_report,
+    )
+    sizing = sizing_of(results)
+    assert sizing
+    print(*sizing.sentences(), f"Case: {folder / 'best.toml'}", sep="\n")
+    _conclude({"": results}, folder / ("summary.json" if no_report else "report.html"), strict)
+
+
 def _conclude(runs: "dict[str, xarray.Dataset]", page: Path, strict: bool) -> None:
+    from megafloat.results.main_figures import main_figures
     from megafloat.results.summary import summarise
 
     failed, summaries = False, {name: summarise(results) for name, results in runs.items()}
@@ -84,12 +128,18 @@ def _conclude(runs: "dict[str, xarray.Dataset]", page: Path, strict: bool) -> No
     for name, summary in summaries.items():
         for each in summary.get("variants", [summary]):
             label, found = each.get("value", name), each.get("verdict")
-            outcome = f"{found['status'].upper()}. {found['sentence']}" if found else "Solved, with nothing to check."
+            outcome = f"{found['status'].upper()}. {found['sentence']}" if found else "Solved."
             print(f"{label}: {outcome}" if label else outcome)
-            if found and found["status"] not in ("pass", "unchecked"):
+            lines = []
+            if not found or found["status"] == "unchecked":
+                lines = main_figures(
+                    megafloat.open_results(page.parent / each["folder"]) if "folder" in each else runs[name]
+                )
+            elif found["status"] != "pass":
                 failed = True
-                for reason in found.get("reasons", ()):
-                    print(f"  - {reason}")
+                lines = found["reasons"]
+            for line in lines:
+                print(f"  - {line}")
     print(f"{'Report' if page.suffix == '.html' else 'Summary'}: {page}")
     if strict and failed:
         raise typer.Exit(3)
@@ -107,17 +157,15 @@ def report(
         Path | None,
         typer.Option("--output", "-o", metavar="DIR", help="Where to write. [default: DIR; for several, here]"),
     ] = None,
-    strict: Annotated[
-        bool,
-        typer.Option(
-            "--strict", help="Exit with 3 on FAIL, INCOMPLETE or MARGINAL. With no limit to check, exit with 0."
-        ),
-    ] = False,
+    strict: Strict = False,
 ) -> None:
     """Make the statistics and the report again from stored results, with no new solve."""
     from megafloat.api import write_report
+    from megafloat.execution.progress import Progress
 
-    _conclude(*write_report(folders, storms, output), strict)
+    with Progress(quiet=False).waiting("The statistics and the report"):
+        runs, page = write_report(folders, storms, output)
+    _conclude(runs, page, strict)
 
 
 @app.command()
@@ -137,17 +185,19 @@ def export(
 ) -> None:
     """Write stored results for time-domain programs, as WAMIT files, for ParaView, or as CSV tables."""
     from megafloat.api import export_with_notes
+    from megafloat.execution.progress import Progress
 
     home = folder if folder.is_dir() else folder.parent
-    files, notes = export_with_notes(
-        megafloat.open_results(folder),
-        output or home / to,
-        to,
-        omega,
-        heading,
-        overwrite,
-        [home.resolve().parent, home],
-    )
+    with Progress(quiet=False).waiting("The export"):
+        files, notes = export_with_notes(
+            megafloat.open_results(folder),
+            output or home / to,
+            to,
+            omega,
+            heading,
+            overwrite,
+            [home.resolve().parent, home],
+        )
     print(*files, sep="\n")
     for note in notes:
         print(f"Note: {note}", file=sys.stderr)
@@ -170,12 +220,14 @@ def check(
     """Show the size, hydrostatics, repairs, and an estimate of time and memory. Solves no frequency."""
     import json
 
+    from megafloat.execution.progress import Progress
     from megafloat.study import inspection
 
     keys = {"scale": scale, "offset": offset, "mirror": mirror}
-    findings, hull = inspection.inspect(
-        Path(target), memory, {key: value for key, value in keys.items() if value is not None}
-    )
+    with Progress(quiet=False).waiting("The mesh and the dry modes"):
+        findings, hull = inspection.inspect(
+            Path(target), memory, {key: value for key, value in keys.items() if value is not None}
+        )
     if picture:
         from megafloat.files.atomic import write_atomically
         from megafloat.report.hull import hull_png

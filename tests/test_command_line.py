@@ -2,6 +2,7 @@ import json
 import re
 import subprocess
 import sys
+import time
 
 import pytest
 import xarray as xr
@@ -9,6 +10,7 @@ from support import BOX, ELASTIC, STORMS, command, process_of, waves
 
 import megafloat
 from megafloat.backends.cuda import visible_devices
+from megafloat.execution.progress import Progress
 
 CASE = (
     ELASTIC.replace("Small runway", "<script>[/b]")
@@ -124,3 +126,22 @@ def test_a_run_without_its_report_can_get_it_later(tmp_path):
     assert (tmp_path / "out" / "summary.json").exists()
     assert command("report", tmp_path / "out").returncode == 0
     assert (tmp_path / "out" / "report.html").exists()
+
+
+def test_a_run_with_no_check_ends_with_its_largest_responses(load, tmp_path):
+    process = command(
+        "run", load(BOX.replace("0.2", "0.7") + waves([1.0, 2.5])).path, "-o", tmp_path / "out", "--no-report"
+    )
+    heave = abs(megafloat.open_results(tmp_path / "out").RAO.sel(radiating_dof="Heave")).max()
+    assert f"Largest heave: {float(heave):.3g} m/m of wave amplitude, at 2.5 rad/s and 180°." in process.stdout
+    assert "roll" not in process.stdout
+
+
+def test_long_work_says_what_it_is_at_and_short_work_is_silent(monkeypatch, capsys):
+    monkeypatch.setattr("megafloat.execution.progress.SILENCE", 0.3)
+    progress = Progress(quiet=False)
+    with progress.waiting("Short"):
+        pass
+    with progress.waiting("Outer"), progress.waiting("The modes"):
+        time.sleep(1)
+    assert {line.split(":")[0] for line in capsys.readouterr().err.splitlines()} == {"The modes"}

@@ -16,10 +16,12 @@ from megafloat.case.meshes import with_meshes_named
 from megafloat.case.messages import schema_message, syntax_message
 from megafloat.case.schema.case import CaseTables
 from megafloat.case.schema.craft import CRAFT, CraftTables
+from megafloat.case.schema.optimise import OptimiseTable, OptimiseTables
 from megafloat.case.schema.seas import DesignTables, SpectrumTable
 from megafloat.case.schema.sweep import SweepTables, variants_of
 from megafloat.case.schema.values import Table
 from megafloat.case.sea_files import with_files_read
+from megafloat.case.variables import check_variables
 from megafloat.craft.valves import Valves
 from megafloat.errors import InputError
 from megafloat.files.text import decode, is_guessed, read_bytes
@@ -50,6 +52,7 @@ class FloaterCase(Case):
     functions: Mapping[str, Shape] = field(default_factory=dict)
     meshes: Mapping[str, RawMesh] = field(default_factory=dict)
     """Those that were given in memory, by the names that stand for them in the tables."""
+    optimise: OptimiseTable | None = None
 
 
 @dataclass(frozen=True)
@@ -193,10 +196,28 @@ def _case(
             )
         craft = validated(CRAFT[keys["craft"]], keys, path, text, found)
         return CraftCase(path, text, craft.title or path.stem, tuple(found), craft, valves)
-    tables = validated(CaseTables, keys, path, text, found)
+    design = {key: table for key, table in keys.items() if key != "optimise"}
+    tables = validated(CaseTables, design, path, text, found)
     shapeless = {mode.name for body in tables.all_bodies for mode in body.modes if not (mode.displacement or mode.file)}
     if odd := sorted(shapeless ^ set(modes)):
         raise InputError(
             f"{path}: mode {odd[0]}: give it a [[modes]] table and one shape: a displacement, a file or a function."
         )
-    return FloaterCase(path, text, tables.title or path.stem, tuple(found), tables, dict(modes))
+    optimise = _optimise_table(path, text, keys) if "optimise" in keys else None
+    return FloaterCase(path, text, tables.title or path.stem, tuple(found), tables, dict(modes), optimise=optimise)
+
+
+def _optimise_table(path: Path, text: str, keys: dict[str, Any]) -> OptimiseTable:
+    table = validated(OptimiseTables, {"optimise": keys["optimise"]}, path, text, []).optimise
+    try:
+        check_variables(table, keys)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return table
+
+
+def with_keys(case: FloaterCase, keys: dict[str, Any]) -> FloaterCase:
+    """Another floater, which has the same folder, functions and meshes. Its messages give no lines."""
+    changed = _case(case.path, "", keys, (), case.functions, None)
+    assert isinstance(changed, FloaterCase)
+    return replace(changed, text=as_toml(keys), meshes=case.meshes)

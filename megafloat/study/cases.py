@@ -24,8 +24,9 @@ from megafloat.files.locks import locked
 from megafloat.files.text import read_text
 from megafloat.results.dataset import identity, open_results, warnings_of
 from megafloat.results.second_mesh import with_second_mesh
+from megafloat.results.sizing import ATTRIBUTE as SIZING
 from megafloat.study.craft import solve_craft
-from megafloat.study.floaters import prepare_together, solve_together, with_statistics
+from megafloat.study.floaters import Prepared, prepare_together, solve_together, with_statistics
 from megafloat.study.mesh_error import FORMER_RESULTS, with_second_meshes
 
 Write = Callable[[xr.Dataset, Path, Sequence[xr.Dataset]], None]
@@ -40,7 +41,8 @@ def run_case(case: Case, options: Options, progress: Progress, write: Write) -> 
         if folder:
             claim_by_title(folder, case.title, options.overwrite)
         if isinstance(case, CraftCase):
-            results = solve_craft(case, options, progress)
+            with progress.waiting("The craft"):
+                results = solve_craft(case, options, progress)
         else:
             assert isinstance(case, SweptCase)
             parts = _run_sweep(case, options, progress, write)
@@ -88,12 +90,23 @@ def shares_solve(key: str, cases: Sequence[FloaterCase]) -> bool:
 def _run_floaters(
     cases: Sequence[FloaterCase], folders: Sequence[Path | None], options: Options, progress: Progress, write: Write
 ) -> list[xr.Dataset]:
-    jobs, found = prepare_together(cases, options), []
+    with progress.waiting("The mesh and the dry modes"):
+        jobs = prepare_together(cases, options)
+    return run_prepared(jobs, folders, options, progress, write)
+
+
+def run_prepared(
+    jobs: Sequence[Prepared], folders: Sequence[Path | None], options: Options, progress: Progress, write: Write
+) -> list[xr.Dataset]:
+    found = []
     with _held(folders):
-        solved = solve_together(jobs, folders, options, progress)
-        solved = with_second_meshes(jobs, solved, folders, options, progress)
-        for case, folder, results in zip(cases, folders, solved, strict=True):
-            found.append(with_statistics(results, case.tables))
+        with progress.waiting("The waves' responses"):
+            solved = solve_together(jobs, folders, options, progress)
+        with progress.waiting("The second mesh"):
+            solved = with_second_meshes(jobs, solved, folders, options, progress)
+        for job, folder, results in zip(jobs, folders, solved, strict=True):
+            with progress.waiting("The statistics"):
+                found.append(with_statistics(results, job.case.tables))
             if folder:
                 write(found[-1], folder, ())
     return found
@@ -174,4 +187,5 @@ def reassessed(results: xr.Dataset, folder: Path, storms: Path) -> xr.Dataset:
     except InputError as error:
         raise InputError(f"{storms}: {error}") from None
     warnings = dict.fromkeys([*notes, *json.loads(results.attrs["warnings"])])
+    results.attrs.pop(SIZING, None)  # that search was in other seas
     return results.assign_attrs(warnings=json.dumps(list(warnings)))

@@ -1,0 +1,115 @@
+"""A whole run's panel solves, kept to judge other designs of the same wetted shape."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from megafloat.design.assessment import Assessment
+from megafloat.design.demands import demands_of
+from megafloat.design.findings import Findings
+from megafloat.design.headings import degrees
+from megafloat.design.mesh_error import mesh_errors
+from megafloat.design.second_mesh import second_mesh_of
+from megafloat.design.storms import in_waves
+from megafloat.design.view import View
+from megafloat.execution.options import Options
+from megafloat.execution.progress import Progress
+from megafloat.execution.solves import PanelSolves
+from megafloat.hydro.contents import Extraction, Request, digest
+from megafloat.hydro.hydrodynamics import Hydrodynamics
+from megafloat.hydro.projection import projection
+from megafloat.response.model import FloaterModel
+from megafloat.results.dataset import collect, static_results
+from megafloat.results.records import Record, at_headings, joined, record_of
+from megafloat.results.second_mesh import with_second_mesh
+from megafloat.study.floaters import Prepared
+from megafloat.study.mesh_error import SECOND_MESH, second_model
+
+
+class _Solves:
+    """Those of one mesh. They are read when they are first needed."""
+
+    def __init__(self, model: FloaterModel, folder: Path, omega: list[float], headings: list[float], options: Options):
+        self.request = Request(model.problem)
+        self._folder = folder
+        self._wanted = dict.fromkeys(omega, headings)
+        self._headings = headings
+        self._options = options
+
+    @cached_property
+    def _solved(self) -> list[Hydrodynamics]:
+        found: list[Hydrodynamics] = []
+        problems, quiet = [self.request.problem], Progress(quiet=True)
+        with PanelSolves(problems, [self._folder], list(self._wanted), 0, self._options, quiet) as solves:
+            solves.provide(0, self._wanted, lambda _, solved: found.append(solved))
+        return sorted(found, key=lambda solved: solved.omega)
+
+    def forget(self) -> None:
+        vars(self).pop("_solved", None)
+
+    def records(self, model: FloaterModel, extraction: Extraction) -> dict[float, Record]:
+        records: dict[float, Record] = {}
+        for solved in self._solved:
+            record = record_of(model, extraction.of(solved))
+            records[solved.omega] = joined(records[solved.omega], record) if solved.omega in records else record
+        return {omega: at_headings(record, self._headings) for omega, record in records.items()}
+
+
+class Basis:
+    def __init__(self, job: Prepared, results: xr.Dataset, findings: Findings, folder: Path, options: Options) -> None:
+        """Of the run that gave these results, and stored its solves in ``folder``."""
+        waves = in_waves(results)
+        omega, headings = waves.omega.values.tolist(), degrees(waves.wave_direction).tolist()
+        self.key = digest(results.attrs["fingerprint"], results.attrs["design"], omega, headings)
+        self.mesh_errors = dict(findings.mesh_errors)
+        self._memory = options.memory
+        self._attrs = {key: results.attrs[key] for key in ("stated_keys", "mirror_planes")}
+        self._first = _Solves(job.model, folder, omega, headings, options)
+        self._second = None
+        if second := second_mesh_of(View(waves)):
+            self._second_panels = round(second.refinement**2 * results.attrs["panels"])
+            if model := second_model(job.case, job.model, self._second_panels, options.memory):
+                self._second = _Solves(model, folder / SECOND_MESH, second.omega.tolist(), headings, options)
+        # A design's own run would refine these for its own resonances, and end with about the same errors.
+        self._settled = {
+            each.name: {source: each.extreme.errors.get(source, np.nan) for source in job.case.tables.waves.auto}
+            for each in findings.listed
+        }
+
+    def forget(self) -> None:
+        """Free the memory of the solves."""
+        for solves in filter(None, (self._first, self._second)):
+            solves.forget()
+
+    def extraction(self, job: Prepared) -> Extraction | None:
+        """None if that design needs a run of its own. One that is less symmetric needs more headings."""
+        if not set(self._attrs["mirror_planes"]) <= set(job.static.attrs["mirror_planes"]):
+            return None
+        return projection(Request(job.model.problem), self._first.request)
+
+    def findings(self, job: Prepared, extraction: Extraction, errors: Mapping[str, float] | None) -> Findings:
+        """Without the mesh's ``errors``, they are found on the second mesh."""
+        results = collect(job.case, job.model, job.static, self._first.records(job.model, extraction))
+        results.attrs["stated_keys"] = self._attrs["stated_keys"]
+        second = self._on_second_mesh(job) if errors is None else None
+        assessment = Assessment(View(with_second_mesh(results, second) if second else results), job.basis)
+        return Findings(assessment, mesh_errors(assessment) if second else errors or self.mesh_errors)
+
+    def _on_second_mesh(self, job: Prepared) -> xr.Dataset | None:
+        if not self._second:
+            return None
+        model = second_model(job.case, job.model, self._second_panels, self._memory)
+        if not (model and (extraction := projection(Request(model.problem), self._second.request))):
+            return None
+        return collect(job.case, model, static_results(model), self._second.records(model, extraction))
+
+    def demands(self, findings: Findings) -> dict[str, float]:
+        return {
+            region: demand
+            for each in findings.listed
+            if not np.isnan(each.extreme.limit)
+            for region, demand in demands_of(each, self._settled.get(each.name, {})).items()
+        }
