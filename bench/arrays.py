@@ -23,7 +23,7 @@ from verification import shapes
 
 TARGET_Y, TARGET_GB = 2, 8
 WAVES = {"frequencies": [OMEGA], "headings": {"start": 90, "stop": 180, "step": 5}}
-COMPARED = ("added_mass", "radiation_damping", "excitation_force", "rao")
+COMPARED = ("added_mass", "radiation_damping", "excitation_force", "RAO")
 
 
 def module():

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cases import run
 from scipy.linalg import block_diag
 
 from megafloat import InputError
@@ -104,6 +105,22 @@ def test_it_runs_on_a_device(name):
     double = pytest.importorskip("verification.gpu_double")
     with double.pretended_gpu(quick=True):
         assert_as_dense(ARRAYS[name](), resources=Resources(CudaBackend(), 4 * 10**9), most_steps=12)
+
+
+def test_a_case_with_repeated_modules_and_a_damping_lid_moves_alike_on_a_device():
+    double = pytest.importorskip("verification.gpu_double")
+    hull = {"length": 20.0, "breadth": 15.0, "draft": 3.0, "panel_size": 10.0}
+    case = {
+        "bodies": [{"name": "module", "hull": hull, "repeat": {"count": [3, 2], "step": [22.0, 17.0]}}],
+        "damping_lids": GAPS,
+        "waves": {"frequencies": [0.6, 0.9, 1.2, 1.5], "headings": [180, 130]},
+    }
+    exact = run(case, {"solver.operator": "dense"}, backend="cpu")
+    with double.pretended_gpu(quick=True):
+        found = run(case, {"solver.operator": "array"}, backend="cuda")
+    assert set(found.solver_method.values) == {"array, GMRES"}
+    for name in ("RAO", "drift_force"):
+        assert abs(found[name] - exact[name]).max() < 1e-3 * abs(exact[name]).max()
 
 
 def test_a_large_array_gets_it_unasked_and_solves_a_quarter_of_its_modes():

@@ -1,6 +1,6 @@
 """The array operator, for equal modules on a lattice: the cells by Fourier transforms, and other panels as a border."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from megafloat.arrays import Array
 from megafloat.linalg.cell_inverse import CellInverse
@@ -13,13 +13,11 @@ from megafloat.linalg.operator import Entries
 class ArrayOperator:
     """Its products are exact. The preconditioner solves for the cells, and then for the border with its LU."""
 
-    def __init__(
-        self, entries: Entries, sources: Sequence[Array], cells: Cells, filled: Callable[[], Equation], rank: int
-    ) -> None:
-        """``filled`` gives the equation on `Cells.filled`, and ``rank`` is that of `CellInverse`."""
+    def __init__(self, entries: Entries, sources: Sequence[Array], cells: Cells, rank: int) -> None:
+        """``rank`` is that of `CellInverse`."""
         self._backend = backend = entries.backend
         self._size = size = cells.size
-        on_lattice = filled().entries(entries.kernel)
+        on_lattice = Equation(backend, cells.filled).entries(entries.kernel)
         # The blocks are filled twice, so that those of S and of A are never held together.
         self.driven = CellProduct(on_lattice, cells, of_sources=True)([block[:size] for block in sources])
         self._product = CellProduct(on_lattice, cells, of_sources=False)

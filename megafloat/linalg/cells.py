@@ -5,6 +5,7 @@ with no module has none.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -65,6 +66,7 @@ class Cells:
         """From one cell to another."""
         return (2 * self.count[0] - 1) * (2 * self.count[1] - 1)
 
+    @cached_property
     def filled(self) -> Sector:
         """The whole template in every cell, with no symmetry."""
         panels = Panels((self.template.corners + self.middles[:, None, None]).reshape(-1, 4, 3))

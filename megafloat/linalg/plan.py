@@ -5,7 +5,7 @@ Its coefficients are in `costs.py`, with their origins and the way to fit them a
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -21,7 +21,6 @@ from megafloat.linalg.cell_inverse import SAMPLED_BLOCKS, kept_panels
 from megafloat.linalg.cells import Cells, find_cells
 from megafloat.linalg.clusters import LEAF, spatial_order
 from megafloat.linalg.dense import DenseOperator
-from megafloat.linalg.equation import Equation
 from megafloat.linalg.hierarchical import HierarchicalOperator
 from megafloat.linalg.operator import Entries, Operator
 from megafloat.linalg.prism import Prism, find_prism
@@ -231,8 +230,7 @@ def _array_plan(sector: Sector, cells: Cells, rank: int, job: Job) -> Plan:
     held = (blocks + 2 * reduced + bordering + classes * border**2 + own + passing) * job.entry_bytes
     held += job.lu_workspace(max(unknowns, border))
     basis, memory, krylov_seconds = job.krylov(sector, job.memory - held, steps)
-    filled = cache(lambda: Equation(job.backend, cells.filled()))
-    build = partial(ArrayOperator, cells=cells, filled=filled, rank=rank)
+    build = partial(ArrayOperator, cells=cells, rank=rank)
     return Plan("array, GMRES", sector, build, basis, seconds + krylov_seconds, memory + held)
 
 
