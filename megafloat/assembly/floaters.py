@@ -131,6 +131,7 @@ def build_model(case: FloaterCase, floater: Floater) -> FloaterModel:
         )
     requests = Requests(
         drift=output.drift,
+        second_order=output.second_order,
         panel_pressures=output.panel_pressures,
         stresses=output.stresses,
         coupling_matrices=output.coupling_matrices,

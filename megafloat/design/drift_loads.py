@@ -28,7 +28,8 @@ _SPECTRUM_RANGE = np.array([1e-4, 0.99])
 def mean_response(spectra: Spectra, response: Response, spreading: float | None) -> Floats:
     """(states, headings, places): the size of the response to the mean drift. The results must have that."""
     assert response.per_drift is not None
-    forces = storm_means(spectra, "drift_force", spreading)[..., DRIFT_MODES]
+    modes = [body.first_mode + k for body in spectra.view.bodies for k in DRIFT_MODES]
+    forces = storm_means(spectra, "drift_force", spreading)[..., modes]
     return np.linalg.norm(np.tensordot(forces, response.per_drift, (2, 2)), axis=-1)
 
 

@@ -6,8 +6,6 @@ from megafloat.arrays import Floats
 from megafloat.design.moments import Spectra
 from megafloat.design.responses import positions_of
 
-SURGE, SWAY, YAW = 0, 1, 5
-
 
 def storm_means(spectra: Spectra, name: str, spreading: float | None) -> Floats:
     """(states, headings, places), of one of the results' variables."""
@@ -19,5 +17,5 @@ def storm_means(spectra: Spectra, name: str, spreading: float | None) -> Floats:
     around = headings.unfold(means, headings.partners(places) if len(places) else None)
     if "influenced_dof" in variable.dims:  # a force turns with the sea
         x, y = headings.circle_flips.T[:2]
-        around[..., [SURGE, SWAY, YAW]] *= np.column_stack([x, y, x * y])
+        around[..., :6] *= np.column_stack([x, y, np.ones_like(x), y, x, x * y])
     return headings.weights(spreading, headings.best_degree) @ around

@@ -200,8 +200,8 @@ class View:
 
     @property
     def has_drift(self) -> bool:
-        """The far field gives it only for a single body."""
-        return "drift_force" in self.data and len(self.bodies) == 1
+        """The far field gives it only for a single body, and control surfaces for each."""
+        return "drift_force" in self.data and (len(self.bodies) == 1 or "far_field_force_x" in self.data)
 
     @property
     def has_panel_pressures(self) -> bool:

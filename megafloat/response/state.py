@@ -139,12 +139,3 @@ class State:
         headings = np.radians(self.hydrodynamics.headings)
         far_field = self._summed(self.hydrodynamics.far_field)
         return mean_flux(far_field, self.floater.water, self.omega, headings, self._middle)
-
-    def drift_force(self) -> Floats:
-        """The far field gives only surge, sway and yaw, and only of all bodies together. The rest is NaN."""
-        force = np.full(self.motions.T.shape, np.nan)
-        if body := self.floater.only_body:
-            x, y = self._middle - body.structure.rotation_centre[:2]
-            force[:, :2] = self.mean_flux.force
-            force[:, 5] = self.mean_flux.yaw_moment + self.mean_flux.force @ [-y, x]
-        return force

@@ -10,6 +10,7 @@ import xarray as xr
 
 from megafloat.design.checks import CRITERIA, LONG_TERM
 from megafloat.design.view import AT_POINTS
+from megafloat.results.second_order_variables import SECOND_ORDER
 from megafloat.results.static_variables import AT_REST, FLOATER
 from megafloat.results.variable import XYZ, Variable, on_second_mesh
 from megafloat.results.wave_variables import RESPONSES
@@ -26,7 +27,7 @@ _IN_SEAS = (
     Variable("hs", ("storm",), "m", table="storms"),
     *(Variable(period, ("storm",), "s") for period in PERIODS),
     *(Variable(name, ("storm",), None) for name in ("spectrum", "energy_in_range", "covered", "negligible")),
-    *(variable.in_storms() for variable in RESPONSES if variable.statistic),
+    *(variable.in_storms() for variable in (*RESPONSES, *SECOND_ORDER) if variable.statistic),
     *(Variable(f"max_{fibre}_stress", ("storm", "wave_direction", "x"), "Pa") for fibre in ("deck", "bottom")),
     *(Variable(f"contour_{name}", ("contour_point",), None) for name in ("hs", "tz")),
     Variable("scatter_hs", ("scatter_state",), "m"),
@@ -50,7 +51,9 @@ _IN_SEAS = (
     Variable("check_uncertainty", ("check", "uncertainty_source"), None),
 )
 
-VARIABLES = {variable.name: variable for variable in (*RESPONSES, *FLOATER, *AT_REST, *_WET_MODES, *_IN_SEAS)}
+VARIABLES = {
+    variable.name: variable for variable in (*RESPONSES, *SECOND_ORDER, *FLOATER, *AT_REST, *_WET_MODES, *_IN_SEAS)
+}
 STATISTICS = frozenset(variable.name for variable in _IN_SEAS)
 """The names of those that come from the seas."""
 VARIABLES |= {variable.name: variable for variable in on_second_mesh(VARIABLES.values())}

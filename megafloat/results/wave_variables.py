@@ -179,14 +179,6 @@ RESPONSES = (
         plot="others",
     ),
     Variable(
-        "drift_force",
-        (*WAVE, "influenced_dof"),
-        "N/m2 or N m/m2",
-        in_waves=lambda r: r.afloat.drift_force(),
-        when=lambda m: m.requests.drift,
-        statistic=MEAN,
-    ),
-    Variable(
         "power_from_waves", WAVE, "W/m2", in_waves=lambda r: r.afloat.mean_flux.power, when=lambda m: m.requests.drift
     ),
     Variable(
