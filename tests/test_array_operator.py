@@ -119,7 +119,7 @@ def test_a_case_with_repeated_modules_and_a_damping_lid_moves_alike_on_a_device(
     with double.pretended_gpu(quick=True):
         found = run(case, {"solver.operator": "array"}, backend="cuda")
     assert set(found.solver_method.values) == {"array, GMRES"}
-    for name in ("RAO", "drift_force"):
+    for name in ("RAO", "power_from_waves"):
         assert abs(found[name] - exact[name]).max() < 1e-3 * abs(exact[name]).max()
 
 
