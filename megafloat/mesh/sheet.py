@@ -16,8 +16,6 @@ _SIDES = np.array([[0, 1], [1, 2], [2, 0]])
 """Of a triangle. Its nodes are its three corners, and then the middles of these."""
 _SPLITS = 8
 """The most times that a piece of the shore is halved to make it a side of a triangle."""
-_NUDGE = 0.02
-"""A node on the shore is read so far out in the water, as a fraction of the shore's pieces there."""
 _FINER_GRIDS = 4
 _RULE = ((0.445948490915965, 0.223381589678011), (0.091576213509771, 0.109951743655322))
 """Two equal area coordinates and a weight, for each three points of the six-point rule of degree four."""
@@ -26,7 +24,10 @@ _RULE = ((0.445948490915965, 0.223381589678011), (0.091576213509771, 0.109951743
 @dataclass(frozen=True, eq=False)
 class Sheet:
     nodes: Floats
-    """(nodes, 2): where the field is to be read. Each side of a thin wall has its own."""
+    """(nodes, 2). Each side of a thin wall has its own."""
+    shore_nodes: Integers
+    shore_reach: Floats
+    """For each of those, a step out into the water. Two such steps stay clear of any other shore."""
     points: Floats
     weights: Floats
     """The quadrature over its area."""
@@ -65,7 +66,9 @@ def lay_sheet(shore: Floats, limits: Floats, size: float, is_water: Callable[[Fl
     normals = inward[on_shore] / lengths[:, None]
     on_line = _along_shore(nodes, shore_nodes, lengths, normals)
     on_area = _over_area(corners, areas, inward, numbers)
-    return Sheet(_nudged(nodes, shore_nodes, lengths, normals), *on_area, *on_line)
+    room = np.minimum(lengths, 2 * areas[triangle] / lengths)
+    distinct, reach = _reaches(shore_nodes, room / 2, normals)
+    return Sheet(nodes, distinct, reach, *on_area, *on_line)
 
 
 def _merged(shore: Floats) -> tuple[Floats, Integers]:
@@ -142,13 +145,13 @@ def _node_numbers(triangles: Integers, keys: Integers, on_shore: Mask) -> Intege
     return _groups(np.column_stack([own.ravel(), own[first[same]].ravel()]), 6 * len(triangles)).reshape(-1, 6)
 
 
-def _nudged(nodes: Floats, shore_nodes: Integers, lengths: Floats, normals: Floats) -> Floats:
-    """On the hull itself the potential's integrals jump."""
-    direction, shortest = np.zeros_like(nodes), np.full(len(nodes), np.inf)
-    np.add.at(direction, shore_nodes, normals[:, None])
-    np.minimum.at(shortest, shore_nodes, lengths[:, None])
-    direction /= np.maximum(np.linalg.norm(direction, axis=1, keepdims=True), 1)
-    return nodes + _NUDGE * np.where(np.isfinite(shortest), shortest, 0)[:, None] * direction
+def _reaches(shore_nodes: Integers, steps: Floats, normals: Floats) -> tuple[Integers, Floats]:
+    """From those of the sides on the shore. At the free edge of a thin wall they cancel."""
+    distinct, which = np.unique(shore_nodes, return_inverse=True)
+    direction, shortest = np.zeros((len(distinct), 2)), np.full(len(distinct), np.inf)
+    np.add.at(direction, which.reshape(-1, 3), normals[:, None])
+    np.minimum.at(shortest, which.reshape(-1, 3), steps[:, None])
+    return distinct, shortest[:, None] * direction / np.maximum(np.linalg.norm(direction, axis=1, keepdims=True), 1)
 
 
 def _rows(entries: Floats, columns: Integers, width: int) -> sparse.csr_array:

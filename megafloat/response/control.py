@@ -8,24 +8,17 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
 
-from megafloat.arrays import Floats, Integers, Mask
+from megafloat.arrays import Floats, Integers
 from megafloat.errors import InputError
 from megafloat.mesh.control_box import ControlBox, control_box, room_round
-from megafloat.mesh.hull import Hull, Surface
-from megafloat.mesh.lid import inside
-from megafloat.mesh.panels import Panels
-from megafloat.mesh.sheet import Sheet, lay_sheet
+from megafloat.mesh.hull import Surface
+from megafloat.mesh.shore import Level, at_level, edges_at, lay_level
 from megafloat.mesh.surface_slopes import surface_slopes
 from megafloat.response.body import Body
 from megafloat.response.floater import Floater, Member
 from megafloat.structure.rigid import rigid_displacement
 
-_TRIANGLE = 1.6
-"""The side of a sheet's triangles, in the box's steps. Each side has three nodes."""
-_LEVEL = 1e-6
-"""A corner is on a level if it is that close, as a fraction of the hull's size."""
 _PANELS_AT_ONCE = 2000
 
 
@@ -33,8 +26,8 @@ _PANELS_AT_ONCE = 2000
 class ControlVolume:
     member: Member
     box: ControlBox
-    surface: Sheet
-    bed: Sheet | None
+    surface: Level
+    bed: Level | None
     """Round a hull that stands on it."""
 
     @property
@@ -44,33 +37,27 @@ class ControlVolume:
     @cached_property
     def node_groups(self) -> list[Floats]:
         """Where the potential is needed: on each face, on the free surface, and on the bed."""
-        groups = [*(face.nodes for face in self.box.faces), at_level(self.surface.nodes, 0.0)]
-        return [*groups, at_level(self.bed.nodes, self.box.limits[0, 2])] if self.bed else groups
+        levels = [self.surface, self.bed] if self.bed else [self.surface]
+        return [*(face.nodes for face in self.box.faces), *(level.readings for level in levels)]
 
     def rigid_modes(self, points: Floats) -> Floats:
         """w, (points, 3, 6)."""
         return rigid_displacement(points, self.body.structure.rotation_centre)
 
-    @cached_property
-    def flare(self) -> Floats:
-        """At the shore's points: how far the hull leans out over the water for each metre up."""
-        if not len(self.surface.shore_points):
-            return np.empty(0)
-        pieces, owners = _edges_at(self.body.hull.panels, 0.0)
-        samples = np.linspace(pieces[:, 0], pieces[:, 1], 11)[1:-1].reshape(-1, 2)
-        normals = self.body.hull.panels.normal[
-            owners[KDTree(samples).query(self.surface.shore_points)[1] % len(pieces)]
-        ]
-        lean = np.sum(normals[:, :2] * self.surface.shore_normals, axis=1)
-        return -normals[:, 2] * lean / np.sum(normals[:, :2] ** 2, axis=1)
+    def _rise_and_shift(self, plan: Floats, directions: Floats) -> Floats:
+        """(2, points, modes): the hull's rise at the waterline, and its level displacement times ``directions``."""
+        if not len(plan):
+            return np.empty((2, 0, len(self.body.structure.names)))
+        u = self.body.structure.displacement(at_level(plan, 0.0))
+        return np.stack([u[:, 2], np.einsum("pi,pim->pm", directions, u[:, :2])])
 
     @cached_property
-    def shore_motion(self) -> Floats:
-        """(2, the shore's points, modes): the hull's rise, and its shift towards the water."""
-        if not len(self.surface.shore_points):
-            return np.empty((2, 0, len(self.body.structure.names)))
-        u = self.body.structure.displacement(at_level(self.surface.shore_points, 0.0))
-        return np.stack([u[:, 2], np.einsum("pi,pim->pm", self.surface.shore_normals, u[:, :2])])
+    def motion_at_shore_points(self) -> Floats:
+        return self._rise_and_shift(self.surface.sheet.shore_points, self.surface.sheet.shore_normals)
+
+    @cached_property
+    def motion_at_shore_nodes(self) -> Floats:
+        return self._rise_and_shift(self.surface.shore[:, :2], self.surface.steps)
 
     @cached_property
     def hydrostatics(self) -> Floats:
@@ -133,7 +120,7 @@ class ControlVolume:
     def up_the_waterline(self) -> Floats:
         """(3, wetted panels): the length of each one's waterline, times the unit vector that points up it."""
         panels = self.body.hull.panels[self.wetted_panels]
-        pieces, owners = _edges_at(panels, 0.0)
+        pieces, owners = edges_at(panels, 0.0)
         up = np.zeros((len(panels), 3))
         np.add.at(up, owners, np.cross(at_level(pieces[:, 1] - pieces[:, 0], 0.0), panels.normal[owners]))
         return up.T
@@ -146,10 +133,6 @@ class ControlVolume:
         parts = [surface_slopes(hull.panels[self.wetted_panels[own]]) for own in (~is_thin, is_thin) if own.any()]
         back = is_thin.argsort(kind="stable").argsort()
         return [sparse.csr_array(sparse.block_diag(each, "csr"))[back][:, back] for each in zip(*parts, strict=True)]
-
-
-def at_level(plan: Floats, z: float) -> Floats:
-    return np.column_stack([plan, np.full(len(plan), z)])
 
 
 def control_volumes(floater: Floater) -> list[ControlVolume]:
@@ -165,30 +148,5 @@ def control_volumes(floater: Floater) -> list[ControlVolume]:
 def _volume(member: Member, room: Floats, depth: float) -> ControlVolume:
     hull = member.body.hull
     box = control_box(hull.panels, room, depth, hull.standing)
-    bed = _sheet(hull, box, hull.panels.bounds[0, 2]) if hull.standing else None
-    return ControlVolume(member, box, _sheet(hull, box, 0.0), bed)
-
-
-def _sheet(hull: Hull, box: ControlBox, z: float) -> Sheet:
-    pieces, owners = _edges_at(hull.panels, z)
-    outline = pieces[hull.surface[owners] != Surface.THIN]
-    covered = [each.walls.corners[:, :2, :2] for each in hull.chambers if z == 0 and each.draft == 0]
-
-    def is_water(plan: Floats) -> Mask:
-        dry = np.zeros(len(plan), bool)
-        for each in (outline, *covered):
-            if len(each):
-                dry |= inside(plan, each)
-        return ~dry
-
-    return lay_sheet(pieces, box.limits[:, :2], _TRIANGLE * box.step, is_water)
-
-
-def _edges_at(panels: Panels, z: float) -> tuple[Floats, Integers]:
-    """The edges (pieces, 2, 2) in which the hull meets a level, and their panels."""
-    tolerance = _LEVEL * np.ptp(panels.bounds)
-    ends = np.stack([panels.corners, np.roll(panels.corners, -1, axis=1)], axis=2)
-    is_level = np.abs(ends[..., 2] - z).max(axis=2) < tolerance
-    is_level &= np.linalg.norm(ends[:, :, 1] - ends[:, :, 0], axis=2) > tolerance
-    is_level &= ~(np.abs(panels.corners[..., 2] - z).max(axis=1, keepdims=True) < tolerance)
-    return ends[is_level][..., :2], np.nonzero(is_level)[0]
+    bed = lay_level(hull, box, hull.panels.bounds[0, 2]) if hull.standing else None
+    return ControlVolume(member, box, lay_level(hull, box, 0.0), bed)

@@ -20,9 +20,9 @@ import numpy as np
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.mesh.hull import Surface
-from megafloat.mesh.sheet import Sheet
+from megafloat.mesh.shore import Level, at_level
 from megafloat.response.air import HEAT_CAPACITY_RATIO, compliance
-from megafloat.response.control import ControlVolume, at_level
+from megafloat.response.control import ControlVolume
 from megafloat.response.floater import Floater
 from megafloat.sea.water import Water
 
@@ -106,24 +106,43 @@ class QuadraticForce:
         psi0, gradient0 = incident_wave(self._water, self._waves.omega, self._waves.headings, points)
         return self._nu * (psi + psi0), -1j * self._waves.omega * (gradient + gradient0)
 
-    def _on_sheet(self, sheet: Sheet, z: float, at_nodes: Complexes) -> tuple[Floats, Complexes, Complexes]:
+    def _incident(self, points: Floats) -> Complexes:
+        return incident_wave(self._water, self._waves.omega, self._waves.headings, points)[0]
+
+    def _at_nodes(self, level: Level, readings: Complexes) -> Complexes:
+        """The scattered ψ. On the shore it is that of the parabola with the slope ∂ψ/∂m = u·m + s (ζ − u_z)."""
+        at_nodes, further = np.vsplit(readings.astype(complex), [len(level.sheet.nodes)])
+        step = at_level(level.steps, 0.0)
+        near = at_nodes[level.sheet.shore_nodes] + self._incident(level.shore + step)
+        far = further + self._incident(level.shore + 2 * step)
+        gain = np.zeros_like(near)
+        if level is self.volume.surface:
+            rise, shift = self.volume.motion_at_shore_nodes @ self._motions
+            gain = shift + (level.node_flare * np.linalg.norm(step, axis=1))[:, None] * (self._nu * near - rise)
+        at_nodes[level.sheet.shore_nodes] = (4 * near - far - 2 * gain) / 3 - self._incident(level.shore)
+        return at_nodes
+
+    def _on_level(self, level: Level, at_nodes: Complexes) -> tuple[Floats, Complexes, Complexes]:
         """The weights times w, ζ and v."""
-        points, psi = at_level(sheet.points, z), sheet.value @ at_nodes
-        gradient = np.stack([*(each @ at_nodes for each in sheet.slopes), (0 if z else self._nu) * psi])
-        return sheet.weights[:, None, None] * self.volume.rigid_modes(points), *self._with_incident(
-            points, psi, gradient
-        )
+        sheet = level.sheet
+        points, psi = at_level(sheet.points, level.z), sheet.value @ at_nodes
+        gradient = np.stack([*(each @ at_nodes for each in sheet.slopes), (0 if level.z else self._nu) * psi])
+        weights = sheet.weights[:, None, None] * self.volume.rigid_modes(points)
+        return weights, *self._with_incident(points, psi, gradient)
+
+    @cached_property
+    def _surface_nodes(self) -> Complexes:
+        return self._at_nodes(self.volume.surface, self._groups[len(self.volume.box.faces)])
 
     @cached_property
     def _surface(self) -> tuple[Floats, Complexes, Complexes]:
-        return self._on_sheet(self.volume.surface, 0.0, self._groups[len(self.volume.box.faces)])
+        return self._on_level(self.volume.surface, self._surface_nodes)
 
     def _steady_terms(self) -> Iterator[Complexes]:
         yield from self._on_the_box()
         w, zeta, v = self._surface
         yield self._set_down(w[:, 2], zeta, v)
-        if not self.volume.body.fixed or self.volume.flare.any():
-            yield from self._on_the_waterline()
+        yield self._on_the_waterline()
         yield self._water.gravity * self._of_motions(self.volume.hydrostatics, self._motions)
         if len(self.volume.cushion_panels):
             yield from self._of_cushions()
@@ -141,7 +160,7 @@ class QuadraticForce:
                 along_top = face.sign * face.lines[0].weights[:, None] * modes[face.top, face.axis]
                 yield -self._water.gravity / 2 * self._product(along_top, zeta[face.top], zeta[face.top])
         if volume.bed:
-            w, _, v = self._on_sheet(volume.bed, volume.box.limits[0, 2], self._groups[-1])
+            w, _, v = self._on_level(volume.bed, self._at_nodes(volume.bed, self._groups[-1]))
             yield from (-self._product(w[:, 2] / 2, each, each) for each in v[:2])
 
     def _set_down(self, weights: Floats, zeta: Complexes, v: Complexes) -> Complexes:
@@ -149,15 +168,13 @@ class QuadraticForce:
         kinetic = sum(self._product(weights / 2, each, each) for each in v)
         return kinetic - self._product(weights, zeta, self._waves.omega**2 * zeta)
 
-    def _on_the_waterline(self) -> Iterator[Complexes]:
-        volume, sheet, waves = self.volume, self.volume.surface, self._waves
+    def _on_the_waterline(self) -> Complexes:
+        volume, sheet = self.volume, self.volume.surface.sheet
         points = at_level(sheet.shore_points, 0.0)
-        psi = sheet.shore_value @ self._groups[len(volume.box.faces)]
-        psi = psi + incident_wave(self._water, waves.omega, waves.headings, points)[0]
-        rise, shift = volume.shore_motion @ self._motions
-        relative = self._nu * psi - rise
+        rise, shift = volume.motion_at_shore_points @ self._motions
+        relative = self._nu * (sheet.shore_value @ self._surface_nodes + self._incident(points)) - rise
         weights = self._water.gravity * sheet.shore_weights[:, None] * volume.rigid_modes(points)[:, 2]
-        yield self._product(weights, relative, shift + volume.flare[:, None] * relative / 2)
+        return self._product(weights, relative, shift + volume.surface.point_flare[:, None] * relative / 2)
 
     def _of_motions(self, forms: Floats, motions: Complexes) -> Complexes:
         if self._pairs:

@@ -24,6 +24,7 @@ from megafloat.design.checks import check_options
 from megafloat.design.headings import Headings
 from megafloat.design.mesh_error import mesh_errors
 from megafloat.design.refinement import possible_headings
+from megafloat.design.second_order import closure_warnings
 from megafloat.design.storms import in_waves
 from megafloat.design.verdict import with_status
 from megafloat.design.view import STATED_KEYS, View
@@ -35,9 +36,11 @@ from megafloat.execution.progress import Progress
 from megafloat.execution.solves import PanelSolves
 from megafloat.mesh.hull import Hull
 from megafloat.response.model import FloaterModel
+from megafloat.response.qtf import extra_frequencies
 from megafloat.results.dataset import collect, solved_waves, static_results
 from megafloat.results.dimensions import result_bytes
 from megafloat.results.records import Record
+from megafloat.results.second_order import difference_qtf, pairs_of_headings, second_order_bytes
 from megafloat.results.statistics import statistics, without_statistics
 from megafloat.study.responses import Responses
 from megafloat.study.sampling import Samples, continued, first_samples, refined
@@ -63,6 +66,8 @@ def prepare(case: FloaterCase, memory: int | None, hulls: list[Hull] | None = No
     floater = build_floater(case, hulls or build_hulls(case), memory)
     model = build_model(case, floater)
     basis = design_basis(case.tables)
+    with placed(case):
+        _ = model.control_volumes
     static = static_results(model)
     samples = first_samples(case, floater, basis, static.attrs["mirror_planes"])
     with placed(case):
@@ -90,6 +95,8 @@ def _room_for_results(
     size = result_bytes(
         model, count + len(case.tables.storms.states if case.tables.storms else ()), len(samples.headings)
     )
+    with placed(case):
+        size += second_order_bytes(model, count, len(samples.headings))
     if 3 * size > room(limit):
         raise InputError(
             f"{case.path}: waves: the results would take {3 * size / 1e9:.2g} GB of memory, and there is "
@@ -149,13 +156,17 @@ def _solve(
 ) -> xr.Dataset:
     case, floater = job.case, job.model.floater
 
+    taken: list[Samples] = []
+
     def solve(samples: Samples) -> xr.Dataset:
+        taken.append(samples)
         if samples is not job.samples:
             _room_for_results(case, job.model, samples, options.memory, growth=1)
         return collect(case, job.model, job.static, records_at(samples.frequencies, samples.headings))
 
     results, unsettled = refined(case, job.basis, start, solve, progress.say)
     omega = results.omega.values
+    results = _with_second_order(results, job.model, taken[-1], records_at)
     if case.tables.output.wet_modes:
         modes, more = wet_modes(floater, omega, lambda at: records_at(at, job.samples.headings[:1]))
         results = results.merge(modes)
@@ -165,11 +176,30 @@ def _solve(
             *case.notes,
             *floater_warnings(floater, omega, case.tables.waves.has_automatic_range),
             *result_warnings(results),
+            *closure_warnings(results),
             *unsettled,
         ]
     )
     stated = json.dumps([key for key in STATED_KEYS if case.tables.states(key)])
     return results.assign_attrs(solve_warnings=warnings, warnings=warnings, stated_keys=stated)
+
+
+def _with_second_order(
+    results: xr.Dataset,
+    model: FloaterModel,
+    samples: Samples,
+    records_at: Callable[[Sequence[float], Sequence[float]], dict[float, Record]],
+) -> xr.Dataset:
+    """``samples`` are those of the results."""
+    in_range = np.array([omega for omega in samples.frequencies if 0 < omega < np.inf])
+    if not (model.requests.drift and len(in_range)):
+        return results
+    records = records_at(samples.frequencies, samples.headings)
+    results = results.merge(pairs_of_headings(model, records))
+    if model.has_qtf:
+        extra = records_at(extra_frequencies(in_range), samples.headings[:1])
+        results = results.merge(difference_qtf(model, records, extra))
+    return results
 
 
 def with_statistics(results: xr.Dataset, design: DesignTables) -> xr.Dataset:
