@@ -149,7 +149,7 @@ def test_headings_span_what_was_solved(solved, written):
 def test_headings_all_round_allow_large_yaw_and_near_periods_are_one(tmp_path):
     waves = {"frequencies": [0.3, 0.1 + 0.2, 0.6], "headings": {"start": 0, "stop": 330, "step": 30}}
     results = run(BARGE, {"waves": waves})
-    with pytest.warns(UserWarning, match="Choose it with --heading"):
+    with pytest.warns(UserWarning, match="memory"):
         megafloat.export(results, tmp_path, "openfast")
     assert clients.openfast(tmp_path, 0, large_yaw=True).excitation.shape == (2, 13, 6)
     with pytest.raises(InputError, match="45° was not solved"):

@@ -18,6 +18,16 @@ DRIFT_MODES = (0, 1, 5)
 """Those that the far field gives."""
 _SAME_PERIOD = 3e-6
 """Periods that differ by less than this fraction are one to a program that reads seven digits in single precision."""
+_OF_WAVES = (
+    "added_mass",
+    "radiation_damping",
+    "excitation_force",
+    "Froude_Krylov_force",
+    "RAO",
+    "drift_force",
+    "drift_pairs",
+    "difference_qtf",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +59,7 @@ class Coefficients:
     froude_krylov: Complexes | None
     motions: Complexes
     drift: Floats | None
-    """Zero but in `DRIFT_MODES`."""
+    """Of a single body. It is zero but in `DRIFT_MODES`."""
     inertia: Floats
     hydrostatic_stiffness: Floats
     structural_stiffness: Floats
@@ -57,14 +67,12 @@ class Coefficients:
 
     @classmethod
     def of(cls, results: xr.Dataset, more_limits: Mapping[float, Limit]) -> "Coefficients":
-        view, waves = View(results), in_waves(results)
-        omega = waves.omega.values
-        headings, solved = as_one_arc(degrees(waves.wave_direction))
-        distinct = np.flatnonzero(np.diff(omega, prepend=0) > _SAME_PERIOD * omega)
+        view, waves = View(results), exported_waves(results)
 
         def in_each_wave(name: str) -> np.ndarray:
-            return waves[name].values[distinct][:, solved]
+            return waves[name].values
 
+        level = np.isin(range(results.sizes["influenced_dof"]), DRIFT_MODES)
         stored_limits = {
             each: Limit(results.added_mass.sel(omega=each).values, results.radiation_damping.sel(omega=each).values)
             for each in LIMITS
@@ -76,15 +84,17 @@ class Coefficients:
             bodies=view.bodies,
             has_cushions=view.has_cushions,
             centres=view.by_body("rotation_center"),
-            omega=omega[distinct],
-            headings=headings,
-            added_mass=waves.added_mass.values[distinct],
-            damping=waves.radiation_damping.values[distinct],
+            omega=waves.omega.values,
+            headings=as_one_arc(degrees(results.wave_direction))[0],
+            added_mass=waves.added_mass.values,
+            damping=waves.radiation_damping.values,
             limits={**more_limits, **stored_limits},
             excitation=in_each_wave("excitation_force"),
             froude_krylov=in_each_wave("Froude_Krylov_force") if "Froude_Krylov_force" in waves else None,
             motions=in_each_wave("RAO"),
-            drift=np.nan_to_num(in_each_wave("drift_force")) if view.has_drift else None,
+            drift=np.nan_to_num(in_each_wave("drift_force")) * level
+            if view.has_drift and len(view.bodies) == 1
+            else None,
             inertia=results.inertia_matrix.values,
             hydrostatic_stiffness=results.hydrostatic_stiffness.values,
             structural_stiffness=results.structural_stiffness.values,
@@ -145,6 +155,15 @@ class Coefficients:
             structural_stiffness=matrix(self.structural_stiffness),
             structural_damping=matrix(self.structural_damping),
         )
+
+
+def exported_waves(results: xr.Dataset) -> xr.Dataset:
+    """Without the limits, with no two periods alike, and with the headings in the order of `as_one_arc`."""
+    waves = in_waves(results)
+    omega = waves.omega.values
+    distinct = np.flatnonzero(np.diff(omega, prepend=0) > _SAME_PERIOD * omega)
+    kept = [name for name in _OF_WAVES if name in waves]
+    return waves[kept].isel(omega=distinct, wave_direction=as_one_arc(degrees(waves.wave_direction))[1])
 
 
 def as_one_arc(solved: Sequence[float] | Floats) -> tuple[Floats, Integers]:

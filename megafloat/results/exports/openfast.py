@@ -11,9 +11,8 @@ from megafloat.errors import InputError
 from megafloat.results.exports.buoyancy import buoyancy_stiffness, volumes
 from megafloat.results.exports.coefficients import Coefficients
 from megafloat.results.exports.retardation import Retardation, retardation
+from megafloat.results.exports.second_order import NO_DRIFT, SecondOrder
 from megafloat.results.exports.wamit import (
-    NO_DRIFT,
-    drift_file,
     excitation_file,
     radiation_file,
     stiffness_file,
@@ -22,6 +21,8 @@ from megafloat.results.exports.wamit import (
 
 _SAME_HEADING = 1e-3
 """In degrees."""
+_SAME_POINT = 1e-3
+"""In metres."""
 
 
 def openfast_files(view: View, stored: Coefficients, heading: float | None) -> tuple[dict[str, bytes], list[str]]:
@@ -45,11 +46,30 @@ def openfast_files(view: View, stored: Coefficients, heading: float | None) -> t
 
     if moved.drift is None:
         notes.append(NO_DRIFT)
-    elif heading is None and len(moved.headings) > 1:
-        notes.append("There is no .8 file: it can hold the mean drift of only one heading. Choose it with --heading.")
-    else:
-        files |= {f"{stem}.8": drift_file(moved, [_place_of(moved.headings, heading)]) for stem in sets}
+    if second := SecondOrder.of(view.data, stored, centres):
+        by_suffix, more = _second_order_files(second, heading)
+        files |= {stem + suffix: each for stem in sets for suffix, each in by_suffix.items()}
+        notes += more
+        if ".9" in by_suffix and not np.allclose(centres, stored.centres, atol=_SAME_POINT):
+            notes.append(
+                "The second-order heave, roll and pitch are those of a hull that turns about its rotation_center. "
+                "For HydroDyn's own reference point, put mass.rotation_centre there."
+            )
     return files, notes
+
+
+def _second_order_files(second: SecondOrder, heading: float | None) -> tuple[dict[str, bytes], list[str]]:
+    """HydroDyn stops at a file that lacks any pair of its headings."""
+    if heading is not None or len(second.headings) == 1:
+        chosen = np.array([_place_of(second.headings, heading)])
+        qtf, notes = second.qtf_files(chosen)
+        return second.mean_files(chosen, in_pairs=False) | qtf, notes
+    files = second.mean_files(np.arange(len(second.headings)), in_pairs=True) if second.pairs_fit else {}
+    lacking = [*([] if files else second.suffixes), *([] if second.qtf is None else [".12d"])]
+    return files, [
+        f"There is no {suffix} file: it can hold only one heading of these results. Choose it with --heading."
+        for suffix in lacking
+    ]
 
 
 def _as_hydrodyn_makes_it(c: Coefficients) -> Retardation:
