@@ -13,6 +13,7 @@ import megafloat
 from megafloat.case.messages import table_in
 from megafloat.case.schema.case import CaseTables
 from megafloat.case.schema.craft import CRAFT
+from megafloat.case.schema.optimise import OptimiseTables
 from megafloat.case.schema.sweep import SweepTables
 
 PAGES = {page: page.read_text("utf-8") for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
@@ -67,5 +68,5 @@ def keys_of(table):
 
 def test_every_case_key_and_public_name_is_explained():
     quoted = " ".join(re.findall(r"`+([^`]+)`+", " ".join(PAGES.values())))
-    names = {key for table in (CaseTables, SweepTables, *CRAFT.values()) for key in keys_of(table)}
+    names = {key for table in (CaseTables, SweepTables, OptimiseTables, *CRAFT.values()) for key in keys_of(table)}
     assert (names | set(megafloat.__all__)) - set(re.findall(r"\w+", quoted)) == set()

@@ -22,6 +22,7 @@ from megafloat.report import comparison, craft, maps, rest_and_joints, site, sto
 from megafloat.report.canvas import Picture
 from megafloat.report.explanation import chapter
 from megafloat.report.hull import hull_figure
+from megafloat.report.sizing import sizing_chapter
 from megafloat.report.transfer import transfer_functions
 from megafloat.results.assumptions import assumptions
 from megafloat.results.dataset import warnings_of
@@ -73,6 +74,8 @@ def pictures_of(results: xr.Dataset) -> list[Picture]:
     if kind_of(results) == Kind.CRAFT:
         return craft.pictures(results)
     pictures = [each for pictures in _sections(results).values() for each in pictures]
+    if sizing := sizing_chapter(results):
+        pictures += sizing.pictures
     found = verdict(results)
     explanation = explanation_of(results)
     return pictures + chapter(results, found, explanation).pictures if found and explanation else pictures
@@ -99,6 +102,7 @@ def render(results: xr.Dataset, explanation: Explanation | None) -> str:
         "floater",
         **common,
         verdict=found,
+        sizing=sizing_chapter(results),
         checks=found and tables.checks(found),
         uncertainties=found and tables.uncertainties(found),
         assumptions=list(assumptions(results)),
