@@ -7,13 +7,16 @@ import numpy as np
 
 from megafloat.arrays import Floats
 from megafloat.assembly.damping_lids import with_damping_lids
+from megafloat.assembly.drag import build_drag, build_orifices
 from megafloat.assembly.hulls import placed
 from megafloat.assembly.joints import at_rotation_centres, build_joints
 from megafloat.assembly.structures import build_structure
 from megafloat.backends.host import room
+from megafloat.case.design_basis import design_basis
 from megafloat.case.loading import FloaterCase
 from megafloat.case.schema.bodies import BodyTable, MassTable
 from megafloat.case.schema.values import MAX_ALL_MODES
+from megafloat.design.directions import broken_planes
 from megafloat.errors import InputError
 from megafloat.hydro.problem import SolverSettings
 from megafloat.mesh.hull import Hull, join_hulls
@@ -86,7 +89,17 @@ def build_floater(
     with placed(case):
         lids = tables.damping_lids
         lidded = with_damping_lids(lids, join_hulls([body.hull for body in bodies])) if lids else None
-    return Floater(tuple(bodies), water, air, at_rotation_centres(joints, bodies), lidded)
+    planes = broken_planes(design_basis(tables).states, with_sectors="headings" in tables.waves.auto)
+    return Floater(
+        tuple(bodies),
+        water,
+        air,
+        at_rotation_centres(joints, bodies),
+        lidded,
+        build_drag(case, bodies),
+        tuple(build_orifices(case)),
+        planes,
+    )
 
 
 def _aside(table: BodyTable, hull: Hull) -> Floats:

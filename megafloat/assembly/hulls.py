@@ -30,7 +30,7 @@ def placed(case: Case, table: BodyTable | None = None) -> Iterator[None]:
 
 
 def _cushion(table: CushionTable) -> Cushion:
-    fields = table.model_dump()
+    fields = table.model_dump(exclude={"vent_area", "discharge_coefficient"})
     if table.outline:
         fields["x"], fields["y"] = ((min(values), max(values)) for values in zip(*table.outline, strict=True))
     return Cushion(**fields)

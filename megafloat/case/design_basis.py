@@ -1,5 +1,8 @@
 """From the tables of seas and checks to the basis of a design."""
 
+from dataclasses import replace
+from functools import lru_cache
+
 import numpy as np
 
 from megafloat.arrays import Floats
@@ -8,22 +11,51 @@ from megafloat.design.basis import DesignBasis, Extremes, LongTerm, Seas, SnCurv
 from megafloat.design.checks import CRITERIA
 from megafloat.errors import InputError
 from megafloat.sea.contours import Climate
-from megafloat.sea.spectra import SeaState, Shape, jonswap, tabulated
+from megafloat.sea.spectra import SeaState, Sector, Shape, Swell, jonswap, tabulated, tma
+
+_USUAL_GAMMA = 3.3
+_SWELL_GAMMA = 5.0
+"""A swell is narrower than a wind sea. It is a choice."""
+
+
+@lru_cache(maxsize=4)
+def _tabulated(rows: tuple[tuple[float, float], ...]) -> Shape:
+    return tabulated(*np.transpose(rows))
 
 
 def _shape(table: SpectrumTable) -> Shape:
     if table.spectrum_table:
-        return tabulated(*np.transpose(table.spectrum_table))
-    return jonswap((table.gamma or 3.3) if table.spectrum == "jonswap" else 1.0)
+        return _tabulated(table.spectrum_table)
+    return jonswap((table.gamma or _USUAL_GAMMA) if table.spectrum in ("jonswap", "tma") else 1.0)
+
+
+def _system(table: SpectrumTable, hs: float, kind: str, period: float, gamma: float | None = None) -> SeaState:
+    shape = jonswap(gamma) if gamma else _shape(table)
+    if table.depth:
+        shape = tma(gamma or table.gamma or _USUAL_GAMMA, table.depth, kind, period)
+    return SeaState.of(hs, shape, kind, period)
+
+
+def _in_sector(state: SeaState, table: SpectrumTable, own: tuple[float, float] | None = None) -> SeaState:
+    limits = own or getattr(table, "headings", None)
+    return replace(state, sector=Sector(*limits)) if limits and Sector(*limits).width < 360 else state
+
+
+def _state(table: SpectrumTable, state: StateTable) -> SeaState:
+    """A swell's spectrum is JONSWAP's, whatever the wind sea's is."""
+    found = _in_sector(_system(table, state.hs, *state.period, state.gamma), table, state.headings)
+    if not (swell := state.swell):
+        return found
+    system = SeaState.of(swell.hs, jonswap(swell.gamma or _SWELL_GAMMA), *swell.period)
+    return replace(found, swell=Swell(system, swell.heading, swell.spreading))
 
 
 def sea_states(table: SpectrumTable, states: tuple[StateTable, ...]) -> tuple[SeaState, ...]:
     """A tabulated spectrum with no states is taken as it is."""
+    if states:
+        return tuple(_state(table, state) for state in states)
     shape = _shape(table)
-    found = tuple(
-        SeaState.of(state.hs, jonswap(state.gamma) if state.gamma else shape, *state.period) for state in states
-    )
-    return found or (SeaState(float(4 * np.sqrt(shape.cumulative[-1])), shape),)
+    return (_in_sector(SeaState(float(4 * np.sqrt(shape.cumulative[-1])), shape), table),)
 
 
 def _contour(table: ContourTable, angles: Floats) -> tuple[Floats, Floats]:
@@ -44,7 +76,7 @@ def storm_states(table: StormsTable) -> tuple[SeaState, ...]:
         return sea_states(table, table.states)
     angles = np.pi * ((np.arange(contour.points) + 0.5) / contour.points - 0.5)
     return tuple(
-        SeaState.of(float(hs), _shape(table), contour.period, period)
+        _in_sector(_system(table, float(hs), contour.period, period), table)
         for hs, period in zip(*_contour(contour, angles), strict=True)
     )
 

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -31,6 +31,12 @@ _STATE = {
     "hs": Column(("hs", "hm0", "significantwaveheight"), ("m",)),
     **{key: Column(names, ("s",), optional=True) for key, names in _NAMES.items()},
     "gamma": Column(_GAMMA, ("-", "gamma", "γ"), optional=True),
+    **{
+        key: Column((key,), ("deg", "°", "degrees"), optional=True)
+        for key in ("sector_from", "sector_to", "swell_heading")
+    },
+    "swell_hs": Column(("swell_hs",), ("m",), optional=True),
+    "swell_tp": Column(("swell_tp",), ("s",), optional=True),
 }
 _WEIGHT = Column(("weight", "weights", "probability", "occurrence", "occurrences", "count"), ("-", "%", "h", "hours"))
 _SPECTRUM = {
@@ -40,6 +46,7 @@ _SPECTRUM = {
 }
 _MISSING_MARKS = (99.0, 99.9, 99.99, 999.0, 999.9)
 """What buoys' records hold in place of a measurement."""
+_ANY_VALUE = ("weight", "sector_from", "sector_to", "swell_heading")
 _OTHER_HEIGHT = re.compile(r"(?i)h[\s_]*(max|rms|mean|av|1/10)")
 _DENSITY_UNIT = re.compile(r"(?P<length>[a-z]+)2(?P<per>/hz|hz-1|(?:s|sec)(?:/rad|rad-1)?|/rad/s)")
 """Without spaces, brackets and signs of powers and products."""
@@ -55,6 +62,15 @@ def with_files_read(table: Spectral, case_path: Path, notes: list[str]) -> Spect
         is_scatter = isinstance(table, ScatterTable)
         states = read_scatter(source, keys.get("period"), notes) if is_scatter else read_storms(source, notes)
         keys["states"] = [state.model_dump(exclude_none=True) for state in states]
+    if isinstance(table, ScatterTable) and keys.pop("sectors", None):
+        source, keys["states"] = case_path, []
+        for sector in table.sectors:
+            own = read_scatter(beside(case_path, sector.file), table.period, notes)
+            scale = sector.weight / sum(state.weight for state in own) if sector.weight else 1
+            changes = ({"headings": sector.headings, "weight": state.weight * scale} for state in own)
+            keys["states"] += [
+                state.model_dump(exclude_none=True) | each for state, each in zip(own, changes, strict=True)
+            ]
     try:
         return type(table).model_validate(keys)
     except ValidationError as error:
@@ -66,18 +82,29 @@ def _tell(notes: list[str] | None, path: Path, found: list[str]) -> None:
         notes += [f"{path.name}: {note}" for note in found]
 
 
+def _nested(cells: dict[str, float]) -> dict[str, Any]:
+    """A row's cells as the keys of a state. A swell of no height is none."""
+    keys: dict[str, Any] = {key: value for key, value in cells.items() if not key.startswith(("sector_", "swell_"))}
+    swell = {key.removeprefix("swell_"): value for key, value in cells.items() if key.startswith("swell_")}
+    if "sector_from" in cells:
+        keys["headings"] = cells["sector_from"], cells["sector_to"]
+    return keys | {"swell": swell} if swell and swell.get("hs") != 0 else keys
+
+
 def _states(path: Path, rows: list[Row], kind: type[State], period: str | None = None) -> list[State]:
     if len(rows) > MAX_STORMS:
         raise InputError(f"{path}: it has {len(rows):,} sea states. Give at most {MAX_STORMS:,}.")
     states = []
     for line, values in rows:
         kept = {key: value for key, value in values.items() if key not in PERIODS or period in (None, key)}
-        if marked := [key for key, value in kept.items() if key != "weight" and value in _MISSING_MARKS]:
+        if marked := [key for key, value in kept.items() if key not in _ANY_VALUE and value in _MISSING_MARKS]:
             raise InputError(
                 f"{path}: line {line}: {marked[0]} is {kept[marked[0]]:g}, which marks a missing value. Remove the line."
             )
+        if ("sector_from" in kept) != ("sector_to" in kept):
+            raise InputError(f"{path}: line {line}: a sector needs both sector_from and sector_to. Add the other.")
         try:
-            states.append(kind(**kept))
+            states.append(kind(**_nested(kept)))
         except ValidationError as error:
             raise InputError(f"{path}: line {line}: {schema_message(error, kind, '')}") from None
     return states

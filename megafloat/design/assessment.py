@@ -8,24 +8,19 @@ import numpy as np
 from megafloat.arrays import Floats
 from megafloat.design.basis import DesignBasis
 from megafloat.design.checks import FATIGUE, JOINT_FATIGUE, LONG_TERM, responses_of
+from megafloat.design.directions import check_directions
 from megafloat.design.extreme_values import StormMaxima, Variances
-from megafloat.design.headings import WIDEST_GAP, Headings
+from megafloat.design.headings import Headings
 from megafloat.design.joint_loads import hot_spot_stress
 from megafloat.design.long_term import Lifetime
 from megafloat.design.moments import Spectra
 from megafloat.design.responses import Response
 from megafloat.design.view import View
-from megafloat.errors import InputError
 
 
 def check_headings(headings: Headings, basis: DesignBasis) -> None:
-    seas = [basis.storms, basis.long_term and basis.long_term.seas]
-    if any(each and each.spreading for each in seas) and not headings.goes_round:
-        start = headings.circle[np.argmax(headings.gaps)]
-        raise InputError(
-            f"spreading: short-crested seas need headings all round, at most {WIDEST_GAP:g}° apart, but there are none from "
-            f'{start:g}° to {(start + headings.gaps.max()) % 360:g}°. Add some to waves.headings, or use "auto".'
-        )
+    for key, seas in basis.seas.items():
+        check_directions(headings, seas.states, seas.spreading, key)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +41,21 @@ class Assessment:
 
     @cached_property
     def storm_spectra(self) -> Spectra:
-        return Spectra(self.view, self.basis.storms.states if self.basis.storms else ())
+        storms = self.basis.storms
+        return Spectra(self.view, storms.states, storms.spreading) if storms else Spectra(self.view, ())
+
+    @cached_property
+    def scatter_spectra(self) -> Spectra:
+        assert self.basis.long_term
+        return Spectra(self.view, self.basis.long_term.seas.states, self.basis.long_term.seas.spreading)
 
     @cached_property
     def in_storms(self) -> dict[str, StormMaxima]:
         """By the name of the check."""
-        if not (seas := self.basis.storms):
+        if not self.basis.storms:
             return {}
         return {
-            name: StormMaxima(Variances(self.storm_spectra, response, seas.spreading), self.basis.extremes)
+            name: StormMaxima(Variances(self.storm_spectra, response), self.basis.extremes)
             for name, response in self.responses.items()
         }
 
@@ -63,28 +64,28 @@ class Assessment:
         """Likewise: of the first response, and of each that has a limit."""
         if not (long_term := self.basis.long_term):
             return {}
-        spectra = Spectra(self.view, long_term.seas.states)
+        spectra = self.scatter_spectra
         found: dict[str, Lifetime] = {}
         for name, response in self.responses.items():
             if found and response.limit is None:
                 continue
-            variances = Variances(spectra, response, long_term.seas.spreading)
+            variances = Variances(spectra, response)
             found[LONG_TERM + name] = Lifetime.extreme(variances, long_term)
             if name == "stress" and long_term.curve:
                 found[FATIGUE] = Lifetime.fatigue(variances, long_term, long_term.curve)
         if long_term.curve and self.hot_spots:
-            variances = Variances(spectra, self.hot_spots, long_term.seas.spreading)
+            variances = Variances(spectra, self.hot_spots)
             found[JOINT_FATIGUE] = Lifetime.fatigue(variances, long_term, long_term.curve)
         return found
 
     def largest(self, response: Response) -> Floats:
         """At each place of a response that is no check: over the storms, and in the long term."""
         found = []
-        if storms := self.basis.storms:
-            variances = Variances(self.storm_spectra, response, storms.spreading)
+        if self.basis.storms:
+            variances = Variances(self.storm_spectra, response)
             found.append(StormMaxima(variances, self.basis.extremes).values.max(axis=(0, 1)))
         if long_term := self.basis.long_term:
-            variances = Variances(Spectra(self.view, long_term.seas.states), response, long_term.seas.spreading)
+            variances = Variances(self.scatter_spectra, response)
             found.append(Lifetime.extreme(variances, long_term).values)
         return np.max(found, axis=0)
 

@@ -115,3 +115,13 @@ class DesignBasis:
     """Of the contour's sea states."""
     counts_waves: bool
     """Whether the case gives the storms' number of waves, or their duration."""
+
+    @property
+    def seas(self) -> dict[str, Seas]:
+        """By the key of their table."""
+        found = {"storms": self.storms, "scatter": self.long_term and self.long_term.seas}
+        return {key: seas for key, seas in found.items() if seas}
+
+    @property
+    def states(self) -> list[SeaState]:
+        return [state for seas in self.seas.values() for state in seas.states]

@@ -4,7 +4,8 @@ import numpy as np
 
 from megafloat.arrays import Floats
 from megafloat.design.extreme_values import StormMaxima
-from megafloat.design.moments import Spectra, power
+from megafloat.design.responses import power
+from megafloat.design.storms import variance_weights
 from megafloat.sea.spectra import SeaState
 
 
@@ -14,17 +15,22 @@ def between_storms(maxima: StormMaxima, contour: Floats) -> list[Floats]:
     ``contour`` is Hs and Tz at even steps all round, from the lowest sea. The storms divide its middle half evenly.
     """
     variances = maxima.variances
-    storms = variances.spectra.states
+    spectra, storms = variances.spectra, variances.spectra.states
     upper = contour[len(contour) // 4 : len(contour) - len(contour) // 4]
-    spectra = Spectra(variances.spectra.view, [SeaState.of(hs, storms[0].shape, "tz", tz) for hs, tz in upper])
     owners = np.linspace(0, len(storms), len(upper)).astype(int).clip(max=len(storms) - 1)
     places, partners = maxima.watched
-    gains = np.stack([power(variances.response.transfer(j, places)) for j in range(len(spectra.headings.solved))], 1)
-    lacking = []
-    for order, own in zip((0, 2), variances.moments, strict=True):
-        moment = variances.short_crested(np.tensordot(spectra.weights * spectra.omega**order, gains, 1), partners)
-        worst = own[..., places]
-        np.maximum.at(worst, owners, moment)
-        lacking.append(np.zeros_like(own))
-        lacking[-1][..., places] = worst - own[..., places]
+    lacking = [np.zeros_like(own) for own in variances.moments]
+    for number, storm in enumerate(storms):
+        seas = [storm, *(SeaState.of(hs, storm.shape, "tz", tz) for hs, tz in upper[owners == number])]
+        if spectra.drag or not number:  # the seas beside a storm take its drag
+            transfer = spectra.transfer(variances.response, number)
+            gains = np.stack([power(transfer(j, places)) for j in range(len(spectra.headings.solved))], 1)
+        weights = variance_weights(seas, spectra.omega)
+        for order, missing in zip((0, 2), lacking, strict=True):
+            moment = np.tensordot(weights * spectra.omega**order, gains, 1)
+            if spectra.spreading:
+                moment = spectra.direction_weights(number, spectra.headings.best_degree) @ spectra.headings.unfold(
+                    moment, partners
+                )
+            missing[number][:, places] = moment.max(axis=0) - moment[0]
     return lacking

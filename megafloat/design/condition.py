@@ -7,29 +7,34 @@ direction that is a mirror image stands as the solved heading at the mirrored pl
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.design.extreme_values import StormMaxima
-from megafloat.design.moments import Spectra, power
-from megafloat.design.responses import Piece, Response
+from megafloat.design.moments import Spectra
+from megafloat.design.responses import Piece, Response, Transfer, power
+from megafloat.design.view import Source
 from megafloat.sea.spectra import SeaState
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Direction:
     heading: int
     place: int
-    weight: float
+    density: Floats
+    """w S, at each frequency."""
+    weights: Floats
+    """w S dω."""
 
 
 def steady_part(maxima: StormMaxima) -> Floats:
     """What comes on top of the waves' part, (storms, headings, places)."""
     variances = maxima.variances
     shape = (len(variances.spectra.states), len(variances.spectra.headings.solved), variances.response.count)
-    return np.broadcast_to(variances.steady, shape)
+    at_rest = variances.response.steady
+    return maxima.in_sectors(np.broadcast_to(variances.steady, shape), 0.0 if at_rest is None else at_rest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +59,10 @@ class Condition:
         """That of the body which the place is on."""
         return self.response.piece_at(self.place, self.spectra.view)
 
-    def source(self, name: str) -> Complexes:
+    @cached_property
+    def source(self) -> Source:
         """The `Source` of that body in this storm."""
-        return self.piece.view.stored(name)
+        return cache(self.piece.view.own(self.spectra.source(self.storm)))
 
     @property
     def sea(self) -> SeaState:
@@ -70,43 +76,45 @@ class Condition:
     def steady(self) -> float:
         return float(steady_part(self.maxima)[self.storm, self.heading, self.place])
 
-    @property
-    def weights(self) -> Floats:
-        """S dω, (frequencies)."""
-        return self.spectra.weights[self.storm]
-
     @cached_property
     def directions(self) -> list[Direction]:
-        variances = self.maxima.variances
-        if not variances.spreading:
-            return [Direction(self.heading, self.place, 1.0)]
-        headings = self.spectra.headings
-        numbers = np.arange(len(headings.solved) * self.response.count).reshape(len(headings.solved), -1)
-        sources = headings.unfold(numbers, variances.partners)[:, self.place]
-        weights = headings.weights(variances.spreading, headings.best_degree)[self.heading]
-        return [
-            Direction(*divmod(int(source), self.response.count), float(weight))
-            for source, weight in zip(sources, weights, strict=True)
-            if weight
-        ]
+        spectra, headings = self.spectra, self.spectra.headings
+        image, source = headings.sources
+        partners = self.maxima.variances.partners
+        places = np.full(len(image), self.place) if partners is None else partners[image, self.place]
+        found = []
+        for system in spectra.systems_of(self.storm):
+            waves = [(self.heading, self.place, 1.0)]
+            if spectra.is_spread(self.storm):
+                weights = spectra.direction_weights(system, headings.best_degree)[self.heading]
+                waves = [each for each in zip(source.tolist(), places.tolist(), weights, strict=True) if each[2]]
+            density = spectra.systems[system].density(spectra.omega)
+            found += [Direction(j, place, w * density, w * spectra.weights[system]) for j, place, w in waves]
+        return found
+
+    @cached_property
+    def own_transfer(self) -> Transfer:
+        """Of the `piece`, in this storm."""
+        return self.spectra.transfer(self.piece.response, self.storm)
 
     def transfer(self, direction: Direction) -> Complexes:
         """H, (frequencies, parts)."""
-        return self.response.transfer(direction.heading, np.array([direction.place]))[:, 0].astype(complex)
+        place = np.array([direction.place - self.piece.places.start])
+        return self.own_transfer(direction.heading, place)[:, 0].astype(complex)
 
     @cached_property
-    def gain(self) -> Floats:
-        """Σ w |H|², (frequencies)."""
-        return np.sum([each.weight * power(self.transfer(each)) for each in self.directions], axis=0)
+    def parts(self) -> Floats:
+        """Of the variance, by frequency."""
+        return np.sum([each.weights * power(self.transfer(each)) for each in self.directions], axis=0)
 
     @property
     def variance(self) -> float:
-        return float(self.weights @ self.gain)
+        return float(self.parts.sum())
 
-    @property
+    @cached_property
     def spectrum(self) -> Floats:
         """Of the response, (frequencies)."""
-        return self.gain * self.sea.density(self.spectra.omega)
+        return np.sum([each.density * power(self.transfer(each)) for each in self.directions], axis=0)
 
     @property
     def peak(self) -> int:

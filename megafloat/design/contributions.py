@@ -16,8 +16,7 @@ import numpy as np
 from megafloat.arrays import Complexes
 from megafloat.design.basis import StressOptions
 from megafloat.design.condition import Condition, Direction
-from megafloat.design.moments import power
-from megafloat.design.responses import ModalSum
+from megafloat.design.responses import ModalSum, power
 from megafloat.design.stresses import section_points
 from megafloat.response.sections import SECTION_LOADS
 
@@ -88,7 +87,7 @@ def _steady(condition: Condition) -> list[Contribution]:
 def _contributions(condition: Condition, terms: _Terms) -> list[Contribution]:
     covariance, m0, m2 = np.zeros((3, len(terms.names)))
     for direction in condition.directions:
-        weights = direction.weight * condition.weights
+        weights = direction.weights
         own = terms.transfer(direction)
         covariance += np.sum(own * condition.transfer(direction).conj(), axis=2).real @ weights
         m0 += power(own) @ weights

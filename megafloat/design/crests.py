@@ -37,9 +37,11 @@ def in_other_crests(assessment: Assessment, checks: list[Check]) -> dict[str, Cr
     for check in checks:
         own = assessment.checks[check.name].variances
         figure = None
-        if own.spreading or own.spectra.headings.goes_round:
+        if own.spectra.spreading or own.spectra.headings.goes_round:
             figure = _check(_governing(other.checks[check.name], own), check)
-        found[check.name] = Crests(own.spreading or USUAL_SPREADING, "short" if own.spreading else "long", figure)
+        found[check.name] = Crests(
+            own.spectra.spreading or USUAL_SPREADING, "short" if own.spectra.spreading else "long", figure
+        )
     return found
 
 

@@ -25,44 +25,43 @@ _SPECTRUM_POINTS = 200
 _SPECTRUM_RANGE = np.array([1e-4, 0.99])
 
 
-def mean_response(spectra: Spectra, response: Response, spreading: float | None) -> Floats:
+def mean_response(spectra: Spectra, response: Response) -> Floats:
     """(states, headings, places): the size of the response to the mean drift. The results must have that."""
     assert response.per_drift is not None
     modes = [body.first_mode + k for body in spectra.view.bodies for k in DRIFT_MODES]
-    forces = storm_means(spectra, "drift_force", spreading)[..., modes]
+    forces = storm_means(spectra, "drift_force")[..., modes]
     return np.linalg.norm(np.tensordot(forces, response.per_drift, (2, 2)), axis=-1)
 
 
-def reflected_response(spectra: Spectra, response: Response, spreading: float | None) -> Floats:
+def reflected_response(spectra: Spectra, response: Response, fractions: Floats | float = 1.0) -> Floats:
     """A bound on `mean_response`, for results without the drift: each body reflects all the waves that meet it.
 
-    A wall then takes F = ρ g m0 · 2 Cg/C for each metre that it shows the waves.
+    A wall then takes F = ρ g m0 · 2 Cg/C for each metre that it shows the waves. ``fractions`` are of each system's m0.
     """
     assert response.per_drift is not None
     water = spectra.view.water
     length, breadth = spectra.view.by_body("body_size").T[:2]
     headings = np.radians(spectra.headings.solved)[:, None]
     along, across = np.abs(np.cos(headings)), np.abs(np.sin(headings))
-    if spreading:  # some of the waves come from every side
+    if any(map(spectra.is_spread, range(len(spectra.states)))):  # some of the waves come from every side
         along, across = np.ones((2, *headings.shape))
     shown = np.minimum(length * across + breadth * along, np.hypot(length, breadth))
     widths = np.stack([shown * along, shown * across, shown * _YAW_ARM * (length * across + breadth * along)], axis=-1)
     on_walls = []
-    for state in spectra.states:
+    for state in spectra.systems:
         omega = 2 * np.pi / state.period("tp")
         group_factor = 2 * water.group_velocity(omega) * water.wavenumber(omega) / omega
         on_walls.append(water.specific_weight * state.hs**2 / 16 * group_factor)
     of_widths = widths.reshape(len(headings), -1) @ np.linalg.norm(response.per_drift, axis=1).T
-    return np.multiply.outer(on_walls, of_widths)
+    return np.multiply.outer(spectra.by_state(np.array(on_walls) * fractions), of_widths)
 
 
-def response_beyond_the_range(spectra: Spectra, response: Response, spreading: float | None) -> Floats:
+def response_beyond_the_range(spectra: Spectra, response: Response) -> Floats:
     """What the waves above the highest frequency add to `mean_response`, if the hull reflects them all.
 
     A hull that rides the long waves gets most of its drift from those, however little of the energy they hold.
     """
-    beyond = energy_outside(spectra.states, spectra.omega)[:, 1]
-    return beyond[:, None, None] * reflected_response(spectra, response, spreading)
+    return reflected_response(spectra, response, energy_outside(spectra.systems, spectra.omega)[:, 1])
 
 
 def slow_drift_factors(spectra: Spectra) -> Floats:
@@ -73,12 +72,12 @@ def slow_drift_factors(spectra: Spectra) -> Floats:
     the variance π μ s(μ) / 4ζ.
     """
     factors = []
-    for state in spectra.states:
+    for state in spectra.systems:
         resonant = max(
             np.pi * mu * _group_spectrum(state, mu) / (4 * SLOW_DAMPING) for mu in _slow_frequencies(spectra)
         )
         factors.append(np.sqrt(_FORCE_PEAK**2 + _MOTION_PEAK**2 * resonant))
-    return np.array(factors)
+    return spectra.by_state(np.array(factors), np.maximum)
 
 
 def _group_spectrum(state: SeaState, mu: float) -> float:

@@ -12,7 +12,7 @@ from megafloat.design.crests import Crests, in_other_crests
 from megafloat.design.extreme_values import limited
 from megafloat.design.governing_mode import GoverningMode, governing_mode, leading_girder_mode
 from megafloat.design.limiting_sea import LimitingSea, limiting_seas
-from megafloat.design.responses import ModalSum
+from megafloat.design.responses import ModalSum, power
 from megafloat.design.stresses import GirderStress
 from megafloat.design.verdict import Check, Verdict
 
@@ -33,6 +33,8 @@ class Cause:
     sea_spectrum: Floats
     response_spectrum: Floats
     sea_peak_frequency: float
+    drag_fraction: float | None = None
+    """Of the governing mode's damping at the peak of the response's spectrum. None without drag."""
 
     @property
     def peak_frequency(self) -> float:
@@ -71,7 +73,7 @@ def explain(assessment: Assessment, verdict: Verdict) -> Explanation:
     conditions = [(check, _condition(assessment, check)) for check in chosen if check.value > 0]
     return Explanation(
         causes=[_cause(assessment, check, condition) for check, condition in conditions if condition.variance > 0],
-        crests=in_other_crests(assessment, checks),
+        crests={} if assessment.view.has_drag else in_other_crests(assessment, checks),
         limiting={check.name: _limiting(assessment, check) for check in with_limits},
         unexplained=[check.name for check in verdict.checks if check not in checks],
     )
@@ -105,7 +107,7 @@ def _condition(assessment: Assessment, check: Check) -> Condition:
 
 
 def _cause(assessment: Assessment, check: Check, condition: Condition) -> Cause:
-    transfer = condition.piece.response.transfer
+    transfer = condition.own_transfer
     split = None
     parts = []
     leading = None
@@ -121,12 +123,23 @@ def _cause(assessment: Assessment, check: Check, condition: Condition) -> Cause:
             leading = names.index(parts[0].name), parts[0].value / (condition.value - condition.steady)
     mode = governing_mode(condition, *leading) if leading else None
     omega = condition.spectra.omega
-    sea = condition.sea
-    return Cause(check, split, parts, mode, omega, sea.density(omega), condition.spectrum, 2 * np.pi / sea.period("tp"))
+    density = np.sum([each.density(omega) for each in condition.sea.systems], axis=0)
+    fraction = None
+    if drag := condition.spectra.drag:
+        leading_wave = max(
+            condition.directions,
+            key=lambda each: each.density[condition.peak] * power(condition.transfer(each))[condition.peak],
+        )
+        fraction = drag[condition.storm].by_heading.fraction_of_damping(
+            condition.peak, leading_wave.heading, leading[0] if leading else None
+        )
+    return Cause(
+        check, split, parts, mode, omega, density, condition.spectrum, 2 * np.pi / condition.sea.period("tp"), fraction
+    )
 
 
 def _limiting(assessment: Assessment, check: Check) -> Limiting:
     assert check.storm
-    seas = limiting_seas(assessment, check.name)
-    governing = seas[check.storm - 1]
+    seas = limiting_seas(assessment, check.name, check.storm if assessment.view.has_drag else None)
+    governing = next(sea for sea in seas if sea.storm == check.storm)
     return Limiting(governing, min(governing, *seas, key=lambda sea: np.inf if sea.hs is None else sea.hs))

@@ -17,6 +17,7 @@ import numpy as np
 from megafloat.arrays import Floats, Integers
 from megafloat.design.basis import Extremes
 from megafloat.design.drift_loads import mean_response
+from megafloat.design.headings import Peaks
 from megafloat.design.moments import SAFETY_FACTOR, Spectra
 from megafloat.design.responses import Response
 from megafloat.sea.water import wavenumber
@@ -77,7 +78,6 @@ class Variances:
 
     spectra: Spectra
     response: Response
-    spreading: float | None = None
 
     @cached_property
     def partners(self) -> Integers | None:
@@ -85,32 +85,41 @@ class Variances:
 
     @cached_property
     def long_crested(self) -> tuple[Floats, Floats]:
+        """By system, and not by state."""
         return self.spectra.moments(self.response)
 
     def spread(self, values: Floats, partners: Integers | None, degree: int = 1) -> Floats:
-        """∫ D(β − β0) m(β) dβ about each heading β0, with m a spline of this degree through the headings."""
-        if not self.spreading:
-            return values
-        headings = self.spectra.headings
-        return headings.weights(self.spreading, degree) @ headings.unfold(values, partners)
+        """As `Seaways.combined`."""
+        return self.spectra.combined(values, partners, degree)
+
+    @property
+    def _is_spread(self) -> bool:
+        return any(map(self.spectra.is_spread, range(len(self.spectra.states))))
 
     def short_crested(self, moment: Floats, partners: Integers | None) -> Floats:
         """`spread`, with the best spline. Straight lines between headings 45° apart would widen cos⁸ by a third."""
         linear = self.spread(moment, partners)
-        if not self.spreading:
+        if not (self._is_spread and self.spectra.headings.goes_round):
             return linear
         return np.maximum(self.spread(moment, partners, self.spectra.headings.best_degree), _LEAST_OF_LINEAR * linear)
 
     @cached_property
     def moments(self) -> list[Floats]:
-        """m0 and m2."""
-        return [self.short_crested(moment, self.partners) for moment in self.long_crested]
+        """m0 and m2, also at the headings at which a state does not travel."""
+        drag = self.spectra.drag or ()
+        if drag and all(each.is_spread for each in drag):
+            return list(np.stack([each.moments(self.response, self.partners) for each in drag], axis=1))
+        found = [self.short_crested(moment, self.partners) for moment in self.long_crested]
+        for state, each in enumerate(drag):
+            if each.is_spread:
+                found[0][state], found[1][state] = each.moments(self.response, self.partners)
+        return found
 
     @cached_property
     def mean(self) -> Floats | None:
         """The size of the response to the mean drift, if its figure counts that."""
         if self.response.counts_drift and self.spectra.view.has_drift:
-            return mean_response(self.spectra, self.response, self.spreading)
+            return mean_response(self.spectra, self.response)
         return None
 
     @property
@@ -138,7 +147,7 @@ class Variances:
             "range": self.spectra.range_error(self.response, places),
         }
         found = {source: self.spread(error, partners) for source, error in long_crested.items()}
-        if self.spreading:
+        if self._is_spread:
             linear = self.spread(m0[..., places], partners)
             found["headings"] = np.abs(self.short_crested(m0[..., places], partners) - linear)
         return found
@@ -159,10 +168,28 @@ class StormMaxima:
     extremes: Extremes
 
     @cached_property
-    def values(self) -> Floats:
-        """x, (storms, headings, places)."""
+    def all_round(self) -> Floats:
+        """x, (storms, headings, places), as if each storm could travel at every heading."""
         m0, m2 = self.variances.moments
         return self.extremes.factor(m0, m2) * np.sqrt(m0) + self.variances.steady
+
+    def in_sectors(self, values: Floats, otherwise: Floats | float = 0.0) -> Floats:
+        travels = self.variances.spectra.travels
+        return values if travels.all() else np.where(travels[..., None], values, otherwise)
+
+    @cached_property
+    def values(self) -> Floats:
+        """x. Outside a storm's sector the water is still."""
+        at_rest = self.variances.response.steady
+        return self.in_sectors(self.all_round, 0.0 if at_rest is None else at_rest)
+
+    def peaks(self) -> tuple[Floats, Peaks]:
+        """The watched places' utilisation round the circle, and its peaks. Those outside the sectors are zero."""
+        places, partners = self.watched
+        spectra = self.variances.spectra
+        around = spectra.headings.unfold(self.all_round[..., places] / self.variances.scale[places], partners)
+        peaks = spectra.headings.peaks(around)
+        return around * spectra.counts(peaks), peaks
 
     @cached_property
     def utilisation(self) -> Floats:
@@ -181,12 +208,14 @@ class StormMaxima:
         """Of the watched places' utilisation, if m0 grows by ``error``."""
         places = self.watched[0]
         m0, m2 = (moment[..., places] for moment in self.variances.moments)
-        return self.extremes.factor(m0, m2) * (np.sqrt(m0 + error) - np.sqrt(m0)) / self.variances.scale[places]
+        return self.in_sectors(
+            self.extremes.factor(m0, m2) * (np.sqrt(m0 + error) - np.sqrt(m0)) / self.variances.scale[places]
+        )
 
     def governing(self) -> ExtremeValue:
         response = self.variances.response
         storm, heading, place = np.unravel_index(
-            limited(self.utilisation, response.limit).argmax(), self.utilisation.shape
+            self.in_sectors(limited(self.utilisation, response.limit), -np.inf).argmax(), self.utilisation.shape
         )
         return ExtremeValue(
             value=float(self.values[storm, heading, place]),
@@ -208,11 +237,9 @@ class StormMaxima:
         }
         between = np.nan
         if self.variances.headings_suffice:
-            headings = self.variances.spectra.headings
-            around = headings.unfold(watched, partners)
-            peaks = headings.peaks(around)
+            around, peaks = self.peaks()
             highest = around * (1 + SAFETY_FACTOR * (peaks.gain - 1) + _PARABOLA_SAFETY * peaks.error)
-            between = fraction_of(highest.max() - top, top) + _SKEW
+            between = fraction_of(max(highest.max() - top, 0), top) + _SKEW
         errors["headings"] = errors.get("headings", 0) + between
         return {source: float(np.maximum(error, 0)) for source, error in errors.items()}
 

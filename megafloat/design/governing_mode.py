@@ -14,7 +14,7 @@ import numpy as np
 
 from megafloat.arrays import Floats, Mask
 from megafloat.design.condition import Condition
-from megafloat.design.moments import power
+from megafloat.design.responses import power
 from megafloat.design.view import View
 
 RESONANT = 3.0
@@ -45,16 +45,17 @@ def governing_mode(condition: Condition, mode: int, fraction: float) -> Governin
     view = condition.spectra.view
     name = str(view.data.radiating_dof.values[mode])
     dry = (float(view.data.dry_frequency[mode]) or None) if view.is_elastic else None
-    factors = amplification(view, mode)
+    drag = condition.spectra.drag
+    factors = amplification(view, mode, drag[condition.storm].modal_damping(condition.heading) if drag else 0.0)
     if factors is None:
         return GoverningMode(name, fraction, dry, None, None, None)
-    resonant = (condition.weights * condition.gain)[factors >= RESONANT].sum() / condition.variance
+    resonant = condition.parts[factors >= RESONANT].sum() / condition.variance
     top = int(factors.argmax())
     afloat = float(condition.spectra.omega[top]) if factors[top] >= RESONANT and 0 < top < len(factors) - 1 else None
     return GoverningMode(name, fraction, dry, afloat, float(factors[condition.peak]), float(resonant))
 
 
-def amplification(view: View, mode: int) -> Floats | None:
+def amplification(view: View, mode: int, drag: Floats | float = 0.0) -> Floats | None:
     """D, (frequencies). None if the mode is unstable, or if the stored matrices are not all that holds the floater."""
     data = view.data
     stiffness = data.structural_stiffness.values + data.hydrostatic_stiffness.values
@@ -71,7 +72,7 @@ def amplification(view: View, mode: int) -> Floats | None:
         impedance = stiffness - omega**2 * mass - 1j * omega * damping
         if np.linalg.norm((motions @ impedance.T - forces) / scale) > _BALANCE * np.linalg.norm(forces / scale):
             return None
-        found.append(stiffness[mode, mode] * abs(np.linalg.solve(impedance, unit_force)[mode]))
+        found.append(stiffness[mode, mode] * abs(np.linalg.solve(impedance - 1j * omega * drag, unit_force)[mode]))
     return np.array(found)
 
 
@@ -86,10 +87,10 @@ def leading_girder_mode(condition: Condition, load: str) -> tuple[int, float] | 
     energy = np.zeros(view.data.sizes["radiating_dof"])
     for direction in condition.directions:
         stress = condition.transfer(direction)
-        if variance := condition.weights @ power(stress):
+        if variance := direction.weights @ power(stress):
             motions = condition.source("RAO")[:, direction.heading]
-            covariance = np.einsum("w,wm,wk->mk", condition.weights, motions, stress.conj()).real
-            energy += direction.weight * np.sum(covariance**2, axis=1) / variance
+            covariance = np.einsum("w,wm,wk->mk", direction.weights, motions, stress.conj()).real
+            energy += np.sign(variance) * np.sum(covariance**2, axis=1) / abs(variance)
     energy *= view.data.dry_frequency.values**2 * view.data.inertia_matrix.values.diagonal() * _bearing(view, load)
     first = view.window.get("radiating_dof", slice(0, None)).start
     return (first + int(energy.argmax()), float(energy.max() / energy.sum())) if energy.any() else None

@@ -1,5 +1,6 @@
 """The computed headings round the circle, with those that the floater's symmetry gives for nothing."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +9,9 @@ import xarray as xr
 from scipy.interpolate import make_interp_spline
 from scipy.spatial import KDTree
 
-from megafloat.arrays import Floats, Integers
+from megafloat.arrays import Floats, Integers, Mask
 from megafloat.design.view import View
+from megafloat.sea.spectra import SAME_HEADING, Sector
 
 WIDEST_GAP = 45.0
 """In degrees, between headings that are to be integrated over."""
@@ -26,11 +28,18 @@ _STEEPEST_FLANK = 3
 """In the logarithm, between neighbouring headings. A response that falls to zero would make the parabola endless."""
 _PARABOLA_ERROR = 0.05
 """Of a peak's height, for each unit by which the parabola's logarithm bends over the two gaps beside it."""
+_HALF_A_FINE_STEP = 0.0501
+"""In degrees. A sector of no width then holds one of the points at which the weights are summed."""
 
 
 def degrees(radians: xr.DataArray) -> Floats:
     """Headings as the user typed them."""
     return np.round(np.degrees(radians.values), 9)
+
+
+def turn(angles: Floats) -> Floats:
+    """The same, from −180° to 180°."""
+    return (angles + 180) % 360 - 180
 
 
 def starting_headings(size: Floats, wavelength: float, planes: str) -> list[float]:
@@ -57,6 +66,8 @@ class Peaks:
     """An estimate of that factor's error."""
     curvature: Floats
     """Per degree squared. It is 0 at other headings."""
+    offset: Floats
+    """From that maximum to the top, in degrees."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,15 +137,15 @@ class Headings:
 
     def unfold(self, values: Floats, partners: Integers | None = None) -> Floats:
         """(..., circle, places) from (..., headings, places). Without ``partners`` each place is its own."""
-        image, source = np.divmod(self._circle[1], len(self.solved))
+        image, source = self.sources
         return values[..., source, :] if partners is None else values[..., source[:, None], partners[image]]
 
     @property
     def circle_flips(self) -> Floats:
         return self.flips[self._circle[1] // len(self.solved)]
 
-    def weights(self, spreading: float | None = None, degree: int = 1) -> Floats:
-        """Weights on the circle: (headings, circle) of cosⁿ about each heading; or, with no spreading, (1, circle) of the mean."""
+    def _weighed(self, density: Callable[[Floats], Floats], degree: int) -> Floats:
+        """Weights on the circle that integrate a spline of this degree against each row of the ``density``."""
         fine, count = self.circle[0] + np.arange(0.05, 360, 0.1), len(self.circle)
         between = make_interp_spline(
             [*self.circle, self.circle[0] + 360],
@@ -142,12 +153,56 @@ class Headings:
             degree,
             bc_type="periodic" if degree > 1 else None,
         )(fine)
-        density = (
-            np.cos(np.radians(fine - self.solved[:, None])).clip(0) ** spreading
-            if spreading
-            else np.ones((1, len(fine)))
-        )
-        return density / density.sum(axis=1, keepdims=True) @ between
+        values = density(fine)
+        return values / values.sum(axis=1, keepdims=True) @ between
+
+    def weights(self, spreading: float | None, degree: int = 1, heading: float | None = None) -> Floats:
+        """(headings, circle): of cosⁿ, or of long crests, about each solved heading; or about this one for them all."""
+        key = spreading, degree, heading
+        if key not in self._weights:
+            means = self.solved if heading is None else np.array([heading])
+            if spreading:
+                rows = self._weighed(
+                    lambda fine: np.cos(np.radians(fine - means[:, None])).clip(0) ** spreading, degree
+                )
+            else:
+                rows = np.eye(len(self.circle))[np.abs(turn(self.circle - means[:, None])).argmin(axis=1)]
+            self._weights[key] = np.broadcast_to(rows, (len(self.solved), len(self.circle)))
+        return self._weights[key]
+
+    @cached_property
+    def _weights(self) -> dict[tuple[float | None, int, float | None], Floats]:
+        return {}
+
+    def likelihood(self, sector: Sector | None, degree: int = 1) -> Floats:
+        """(circle): of a mean heading that is equally likely all over the sector."""
+        sector = (sector or Sector(0, 360)).widened(_HALF_A_FINE_STEP)
+        return self._weighed(lambda fine: 1.0 * sector.holds(fine)[None], degree)[0].clip(0)
+
+    @property
+    def sources(self) -> tuple[Integers, Integers]:
+        """For each heading of the circle: which image it is, and of which solved one."""
+        return np.divmod(self._circle[1], len(self.solved))
+
+    def within(self, sector: Sector | None) -> Mask:
+        """The solved headings that lie in the sector, or stand for one that does."""
+        if sector is None:
+            return np.ones(len(self.solved), bool)
+        inside = sector.holds(self.solved)
+        inside[self.sources[1][sector.holds(self.circle)]] = True
+        return inside
+
+    def spanning(self, sector: Sector, beyond: int = 0) -> Sector:
+        """The same out to the nearest known headings, and so many further."""
+        known = np.concatenate([self.circle + 360 * turns for turns in range(-2 - beyond, 3 + beyond)])
+        first = sector.first % 360
+        low = np.searchsorted(known, first + SAME_HEADING) - 1
+        high = np.searchsorted(known, first + sector.width - SAME_HEADING)
+        return Sector(known[low - beyond], known[high + beyond])
+
+    def reach(self, sector: Sector) -> bool:
+        """Whether each of the sector's ends is a known heading, or lies in a narrow gap between two."""
+        return all(self.spanning(Sector(end, end)).width <= WIDEST_GAP for end in (sector.first, sector.last))
 
     def peaks(self, values: Floats) -> Peaks:
         """Of positive ``values`` (..., circle, places)."""
@@ -162,4 +217,5 @@ class Headings:
             gain=np.exp(slope**2 / (4 * curvature)),
             error=is_peak * _PARABOLA_ERROR * curvature * before * after,
             curvature=is_peak * curvature,
+            offset=slope / (2 * curvature),
         )

@@ -15,14 +15,17 @@ import numpy as np
 from megafloat.arrays import Floats
 from megafloat.design.assessment import Assessment
 from megafloat.design.condition import steady_part
+from megafloat.design.extreme_values import StormMaxima
 from megafloat.design.sea_limits import HIGHEST, STEEPEST
 from megafloat.design.verdict import Check
+from megafloat.sea.spectra import SeaState
 
 _CALM = 1e-6
 """A λ that stands for still water."""
 _ROUNDS = 8
 _SETTLED = 1e-4
 """The change in λ, as a fraction, at which the search ends. A mean that goes exactly with Hs² takes two rounds."""
+_SETTLED_WITH_DRAG = 5e-3
 
 
 @dataclass(frozen=True)
@@ -46,12 +49,16 @@ class LimitingSea:
         return replace(check, position=self.position, place=self.place).where
 
 
-def limiting_seas(assessment: Assessment, check: str) -> list[LimitingSea]:
-    """One for each storm. The check must have a limit."""
-    variances = assessment.in_storms[check].variances
+def limiting_seas(assessment: Assessment, check: str, only: int | None = None) -> list[LimitingSea]:
+    """One for each storm, or for ``only`` that one, from 1. The check must have a limit."""
+    maxima = assessment.in_storms[check]
+    if only:
+        maxima = _in_seas(maxima, [maxima.variances.spectra.states[only - 1]])
+    variances = maxima.variances
     data = assessment.view.data
     found = []
-    for number, (state, factors) in enumerate(zip(variances.spectra.states, _factors(assessment, check), strict=True)):
+    pairs = zip(variances.spectra.states, _factors(maxima), strict=True)
+    for number, (state, factors) in enumerate(pairs, only - 1 if only else 0):
         heading, place = np.unravel_index(factors.argmin(), factors.shape)
         hs = float(state.hs * factors.min())
         tz = state.period("tz")
@@ -72,27 +79,30 @@ def limiting_seas(assessment: Assessment, check: str) -> list[LimitingSea]:
     return found
 
 
-def _factors(assessment: Assessment, check: str) -> Floats:
+def _factors(maxima: StormMaxima) -> Floats:
     """λ, (storms, headings, places)."""
-    maxima = assessment.in_storms[check]
-    response = maxima.variances.response
-    assert response.limit is not None
+    variances = maxima.variances
+    limit, states = variances.response.limit, variances.spectra.states
+    assert limit is not None
     steady = steady_part(maxima)
     waves = maxima.values - steady
-    if maxima.variances.mean is None:
-        return _root(response.limit - steady, waves, 0.0)
-
-    # A mean may go only nearly with Hs², as the length of a vector does. So d is taken again at each λ that is found.
-    calm = _steady_in(assessment, check, np.full(len(steady), _CALM))
+    if variances.mean is None and not variances.spectra.drag:
+        return _root(limit - steady, waves, 0.0)
+    # A mean may go only nearly with Hs², as the length of a vector does, and with drag w changes too. So they are
+    # taken again at each λ that is found.
+    calm = steady_part(_in_seas(maxima, [state.raised(_CALM) for state in states]))
     tried = np.ones(len(steady))
     for _ in range(_ROUNDS):
-        factors = _root(response.limit - calm, waves, (steady - calm) / tried[:, None, None] ** 2)
+        factors = _root(limit - calm, waves, (steady - calm) / tried[:, None, None] ** 2)
         least = factors.min(axis=(1, 2))
         least = np.where((least > _CALM) & (least < np.inf), least, tried)
-        if np.allclose(least, tried, rtol=_SETTLED, atol=0):
+        if np.allclose(least, tried, rtol=_SETTLED_WITH_DRAG if variances.spectra.drag else _SETTLED, atol=0):
             break
         tried = least
-        steady = _steady_in(assessment, check, tried)
+        raised = _in_seas(maxima, [state.raised(factor) for state, factor in zip(states, tried, strict=True)])
+        steady = steady_part(raised)
+        if variances.spectra.drag:
+            waves = (raised.values - steady) / tried[:, None, None]
     return factors
 
 
@@ -103,10 +113,6 @@ def _root(room: Floats, waves: Floats, mean: Floats | float) -> Floats:
     return np.where(room > 0, np.where(np.isnan(root), np.inf, root), 0.0)
 
 
-def _steady_in(assessment: Assessment, check: str, factors: Floats) -> Floats:
-    """With each storm's Hs raised by its factor."""
-    seas = assessment.basis.storms
-    assert seas
-    states = tuple(replace(state, hs=state.hs * factor) for state, factor in zip(seas.states, factors, strict=True))
-    raised = replace(assessment, basis=replace(assessment.basis, storms=replace(seas, states=states)))
-    return steady_part(raised.in_storms[check])
+def _in_seas(maxima: StormMaxima, states: list[SeaState]) -> StormMaxima:
+    variances = maxima.variances
+    return replace(maxima, variances=replace(variances, spectra=replace(variances.spectra, states=states)))

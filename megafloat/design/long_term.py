@@ -1,4 +1,4 @@
-"""Extremes and fatigue over all the sea states of a scatter diagram, with every heading equally likely.
+"""Extremes and fatigue over all the sea states of a scatter diagram, each with every heading of its sector equally likely.
 
 Within a state the stress is taken as narrow-banded, so its peaks follow Rayleigh's law.
 """
@@ -62,8 +62,10 @@ def likely_states(basis: LongTerm) -> Mask:
 
 
 def largest_likely(variances: Variances, values: Floats, basis: LongTerm) -> Floats:
-    """At each place, the largest of ``values`` (states, headings, places) in a likely state, at any heading."""
-    return variances.spectra.headings.unfold(values[likely_states(basis)], variances.partners).max(axis=(0, 1))
+    """At each place, the largest of ``values`` (states, headings, places) in a likely state, at any of its headings."""
+    spectra = variances.spectra
+    values = values * spectra.nearly_travels()[..., None]
+    return spectra.headings.unfold(values[likely_states(basis)], variances.partners).max(axis=(0, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,17 +94,17 @@ class Lifetime:
 
     def _measured(self, places: Integers, partners: Integers, error: Floats | float = 0.0, degree: int = 1) -> Floats:
         """With m0 raised by ``error``, and a spline of this degree through the headings."""
-        headings = self.variances.spectra.headings
+        spectra, headings = self.variances.spectra, self.variances.spectra.headings
         m0, m2 = (moment[..., places] for moment in self.variances.moments)
         rate = crossing_rate(m0, m2)
         m0 = m0 + error
         if headings.goes_round:
             rate = headings.unfold(rate, partners)
             m0 = headings.unfold(m0, partners)
-            likelihood = headings.weights(None, degree)[0].clip(0)
+            likelihood = spectra.likelihoods[degree]
         else:  # the listed headings count alike
-            likelihood = np.full(m0.shape[1], 1 / m0.shape[1])
-        peaks = YEAR * np.outer(self.weights, likelihood)[..., None] * rate
+            likelihood = spectra.travels / spectra.travels.sum(axis=1, keepdims=True)
+        peaks = YEAR * (self.weights[:, None] * likelihood)[..., None] * rate
         return self.measure(peaks.reshape(-1, len(places)), m0.reshape(-1, len(places)))
 
     @cached_property

@@ -20,15 +20,16 @@ from scipy.spatial import KDTree
 from megafloat.arrays import Complexes, Floats, Integers
 from megafloat.design.assessment import Assessment
 from megafloat.design.checks import responses_of
+from megafloat.design.drag_response import DraggedWaves, Mechanism
 from megafloat.design.drift_loads import mean_response
 from megafloat.design.extreme_values import StormMaxima, fraction_of
 from megafloat.design.joint_loads import hot_spot_stress
 from megafloat.design.long_term import Lifetime
 from megafloat.design.mesh_sampling import WIDEST_GAP, Governing, gaps, governing_variances, nearest_solved, resolved
-from megafloat.design.moments import Spectra, power
-from megafloat.design.responses import Places, Response, Transfer
+from megafloat.design.moments import Spectra
+from megafloat.design.responses import Places, Response, Transfer, power
 from megafloat.design.second_mesh import SecondMesh, panel_size, second_mesh_of
-from megafloat.design.view import View
+from megafloat.design.view import Source, View
 
 ORDER = 1.0
 """p. Smooth hulls converge with 2, and equal panels along a sharp edge with about 1.3."""
@@ -85,8 +86,7 @@ def _change_of_drift(check: StormMaxima | Lifetime, second: SecondMesh) -> float
     spectra = variances.spectra
     views = View(spectra.view.data.sel(omega=second.omega)), second.view
     own, other = (
-        (mean_response(Spectra(view, spectra.states), variances.response, variances.spreading) / variances.scale).max()
-        for view in views
+        (mean_response(replace(spectra, view=view), variances.response) / variances.scale).max() for view in views
     )
     part_of_value = min(fraction_of((variances.mean / variances.scale).max(), check.utilisation.max()), 1)
     return fraction_of(abs(other - own), own) * part_of_value
@@ -160,8 +160,29 @@ class _OnSecondMesh(Assessment):
 
     def _filled(self, first: Response, second: Response) -> Response:
         omega = self.view.data.omega.values
-        if len(self.second.omega) == len(omega):
-            return second
         nearest, solved = nearest_solved(omega, self.second.omega), np.searchsorted(omega, self.second.omega)
-        transfer = _FilledIn(first.transfer, second.transfer, _nearest_places(second, first), nearest, solved)
-        return replace(second, transfer=transfer)
+        places = _nearest_places(second, first)
+
+        def filled(own: Transfer, other: Transfer) -> Transfer:
+            return other if len(self.second.omega) == len(omega) else _FilledIn(own, other, places, nearest, solved)
+
+        def with_drag(source: Source) -> Transfer:
+            """The second mesh takes the first one's linearised drag."""
+            assert isinstance(source, DraggedWaves)
+            assert first.formula
+            assert second.formula
+            return filled(first.formula(source), second.formula(source.on(self._mechanism)))
+
+        return replace(second, transfer=filled(first.transfer, second.transfer), formula=with_drag)
+
+    @cached_property
+    def _mechanism(self) -> Mechanism:
+        return Mechanism(self.second.view)
+
+    @cached_property
+    def storm_spectra(self) -> Spectra:
+        return self.first.storm_spectra
+
+    @cached_property
+    def scatter_spectra(self) -> Spectra:
+        return self.first.scatter_spectra

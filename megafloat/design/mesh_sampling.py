@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from megafloat.design.assessment import Assessment
 from megafloat.design.checks import FATIGUES
 from megafloat.design.extreme_values import StormMaxima
 from megafloat.design.long_term import Lifetime
-from megafloat.design.moments import power
-from megafloat.design.responses import Response
+from megafloat.design.moments import Spectra
+from megafloat.design.responses import Response, power
 from megafloat.design.view import View
 
 PANELS_IN_A_WAVE = 4
@@ -35,12 +36,14 @@ class Governing:
     """S dω of that sea, over the response's variance in it."""
     sensitivity: float
     """The relative change of the check's value for one of that variance."""
+    spectra: Spectra
+    state: int
 
     def parts(self, response: Response, place: int) -> Floats:
         """What each frequency adds to the variance of some response, as a fraction of the governing variance."""
-        return self.weights * power(response.transfer(self.heading, np.array([place])))[:, 0]
+        return self.weights * power(self.spectra.transfer(response, self.state)(self.heading, np.array([place])))[:, 0]
 
-    @property
+    @cached_property
     def profile(self) -> Floats:
         """Its own parts. Their sum is 1, or 0 where nothing responds."""
         return self.parts(self.response, self.place)
@@ -63,19 +66,24 @@ def _governing(check: StormMaxima | Lifetime, slope: float | None) -> Governing:
     variances = check.variances
     cell = np.unravel_index(check.utilisation.argmax(), check.utilisation.shape)
     place = int(cell[-1])
+    spectra = variances.spectra
     m0 = variances.long_crested[0][..., place].astype(float)
+    m0 *= [
+        spectra.headings.within(each.sector and spectra.headings.spanning(each.sector)) for each in spectra.long_crested
+    ]
     if isinstance(check, Lifetime):
-        say = check.weights[:, None] * (m0 / max(m0.max(), 1e-300)) ** ((slope or _EXTREME_POWER) / 2)
-        state, heading = np.unravel_index(say.argmax(), say.shape)
+        say = check.weights[spectra.owners, None] * (m0 / max(m0.max(), 1e-300)) ** ((slope or _EXTREME_POWER) / 2)
     else:
-        state = cell[0]
-        heading = m0[state].argmax()
+        say = m0 * (spectra.owners == cell[0])[:, None]
+    system, heading = map(int, np.unravel_index(say.argmax(), say.shape))
     steady = variances.response.steady
     from_waves = 1.0
     if steady is not None and not slope and check.values[cell] > 0:
         from_waves -= steady[place] / check.values[cell]
-    weights = variances.spectra.weights[state] / (m0[state, heading] or np.inf)
-    return Governing(variances.response, place, int(heading), weights, (slope or from_waves) / 2)
+    weights = spectra.weights[system] / (m0[system, heading] or np.inf)
+    return Governing(
+        variances.response, place, heading, weights, (slope or from_waves) / 2, spectra, int(spectra.owners[system])
+    )
 
 
 def resolved(view: View, size: float) -> Mask:

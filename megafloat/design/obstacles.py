@@ -74,6 +74,9 @@ def _of_the_seas(assessment: Assessment) -> Iterator[str]:
         too_high = SeaLimits(scatter.variances.spectra).too_high & likely_states(basis.long_term)
         if too_high.any():
             yield f"{impossible}, in {too_high.sum()} of the scatter diagram's states. Check Hs and water.depth."
+    headings = assessment.storm_spectra.headings
+    if missed := [state.sector for state in basis.states if state.sector and not headings.reach(state.sector)]:
+        yield f'The headings do not reach the ends of the sector from {missed[0]}. Add them, or set waves.headings = "auto".'
     if not view.states(HEADINGS_KEY):
         yield (
             'Only head seas are solved, since the case gives no headings. Set waves.headings = "auto", or list those '

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from megafloat.arrays import Floats
+from megafloat.arrays import Floats, Mask
 from megafloat.design.basis import Extremes
 
 
@@ -19,3 +19,5 @@ class Omission:
     steady: Floats | None = None
     extremes: Extremes | None = None
     """A rule that may give higher values."""
+    travels: Mask | None = None
+    """(states, headings): at which the storms count, beside their own."""

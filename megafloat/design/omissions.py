@@ -14,6 +14,7 @@ from megafloat.arrays import Floats
 from megafloat.design.basis import DesignBasis, Extremes
 from megafloat.design.between_storms import between_storms
 from megafloat.design.checks import FATIGUE, FATIGUES, criterion_of
+from megafloat.design.drag import Linearisation
 from megafloat.design.drift_loads import (
     mean_response,
     reflected_response,
@@ -30,6 +31,9 @@ from megafloat.design.stress_omissions import stress_at_rest, stress_omissions
 
 CONTOUR_RISK = 0.1
 """A contour leaves out the scatter of the extremes within a state. DNV-RP-C205 makes up for it by a high fractile."""
+_LONG_TERM_PEAK = 4.8
+_FATIGUE_PEAK = 3.0
+"""In deviations: about the largest of 100,000 peaks, and the peaks that do most damage on a slope of 5."""
 _WIDEN = "Widen the range of frequencies, with smaller panels if need be."
 
 
@@ -55,10 +59,10 @@ class Bounds:
         """With these. It has the shape of the check's own."""
         check, variances = self.check, self._variances
         moments = variances.moments
-        if added := [each.moments for each in omissions if each.moments]:
+        added = [each.moments for each in omissions if each.moments]
+        if added:
             moments = [sum(more, own) for own, *more in zip(moments, *added, strict=True)]
-            raised = GivenVariances(variances.spectra, variances.response, variances.spreading, moments)
-            check = replace(check, variances=raised)
+            check = replace(check, variances=GivenVariances(variances.spectra, variances.response, moments))
         steady = sum((each.steady for each in omissions if each.steady is not None), np.zeros(1))
         if isinstance(check, Lifetime):
             assert self.basis.long_term
@@ -67,11 +71,14 @@ class Bounds:
             return check.utilisation + steady / variances.scale
         for rule in filter(None, (each.extremes for each in omissions)):
             steady = steady + (rule.factor(*moments) - check.extremes.factor(*moments)).clip(0) * np.sqrt(moments[0])
-        return check.utilisation + steady / variances.scale
+        travels = np.any(
+            [variances.spectra.travels, *(each.travels for each in omissions if each.travels is not None)], axis=0
+        )
+        return np.where(travels[..., None], (check.all_round + steady) / variances.scale, check.utilisation)
 
     @cached_property
     def omissions(self) -> list[Omission]:
-        found = [*self._of_a_contour(), *self._of_the_seas()]
+        found = [*self._of_a_contour(), *self._of_the_seas(), *self._of_the_sectors(), *self._of_drag()]
         if criterion_of(self.name).name == "stress":
             found += stress_omissions(self._variances, self.basis.stress, self.name == FATIGUE)
         if self.name not in FATIGUES:
@@ -135,6 +142,34 @@ class Bounds:
                 [seas.too_steep[:, None, None] * (inside + outside - own).clip(0) for inside, outside, own in parts],
             )
 
+    def _of_the_sectors(self) -> Iterator[Omission]:
+        spectra = self._variances.spectra
+        if isinstance(self.check, StormMaxima) and np.any((nearly := spectra.nearly_travels()) != spectra.travels):
+            yield Omission(
+                "the ends of the storms' sectors, for which the nearest headings outside them stand",
+                'Add those ends to waves.headings, or use "auto".',
+                travels=nearly,
+            )
+
+    def _of_drag(self) -> Iterator[Omission]:
+        """The two are found together, and the larger counts."""
+        variances = self._variances
+        spectra = variances.spectra
+        if not spectra.drag:
+            return
+        peak = _FATIGUE_PEAK if self.name in FATIGUES else _LONG_TERM_PEAK
+        if isinstance(self.check, StormMaxima):
+            rates = np.array([2 * np.pi / state.period("tz") for state in spectra.states])
+            peak = float(self.check.extremes.factor(np.ones(len(rates)), rates**2).max())
+        others = [Linearisation(peak)]
+        what = "that a quadratic force has higher peaks than its linear stand-in"
+        if spectra.view.has_shelter:
+            others.append(Linearisation(in_still_water=True))
+            what += ", and that the water behind a fixed body may lie still"
+        found = [replace(variances, spectra=spectra.linearised_as(each)).moments for each in others]
+        added = [(np.max(more, axis=0) - own).clip(0) for own, *more in zip(variances.moments, *found, strict=True)]
+        yield Omission(what, "Add margin.", added)
+
     def at_rest(self) -> Iterator[Omission]:
         view, criterion = self._variances.spectra.view, criterion_of(self.name).name
         if criterion == "stress":
@@ -149,9 +184,9 @@ class Bounds:
         if response.per_drift is None:
             return
         if spectra.view.has_drift:
-            mean = mean_response(spectra, response, variances.spreading)
+            mean = mean_response(spectra, response)
             mend = "Add margin."
-            beyond = response_beyond_the_range(spectra, response, variances.spreading)
+            beyond = response_beyond_the_range(spectra, response)
             slow = slow_drift_factors(spectra)[:, None, None] if self.basis.allows_for_slow_drift else 0
             yield Omission(
                 "the drift force of the waves that are shorter than the frequencies reach",
@@ -159,7 +194,7 @@ class Bounds:
                 steady=(1 + slow) * beyond,
             )
         else:
-            mean = reflected_response(spectra, response, variances.spreading)
+            mean = reflected_response(spectra, response)
             mend = "It is bounded as if each hull reflected every wave. "
             mend += "Add margin." if len(spectra.view.bodies) > 1 else "Set output.drift = true."
         if variances.mean is None:

@@ -10,7 +10,7 @@ the gaps beside its peak over the headings are divided. It is judged in long-cre
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -18,6 +18,7 @@ import xarray as xr
 from megafloat.arrays import Floats, Mask
 from megafloat.design.basis import DesignBasis
 from megafloat.design.checks import CRITERION, responses_of
+from megafloat.design.directions import long_crested
 from megafloat.design.extreme_values import StormMaxima, Variances
 from megafloat.design.headings import Headings
 from megafloat.design.moments import Spectra
@@ -72,12 +73,12 @@ class _Followed:
 
 def states_to_follow(basis: DesignBasis) -> tuple[SeaState, ...]:
     """The storms; and of a scatter diagram, the states that most likely govern its extremes and its fatigue."""
-    chosen = list(basis.storms.states if basis.storms else ())
+    chosen = long_crested(basis.storms.states, basis.storms.spreading) if basis.storms else []
     if long_term := basis.long_term:
         states = long_term.seas.states
-        hs = np.array([state.hs for state in states])
+        hs = np.array([state.whole_hs for state in states])
         leading = [np.argsort(-long_term.weights * hs**power)[:_STATES_FOR_A_POWER] for power in _HEIGHT_POWERS]
-        chosen += [states[k] for k in np.unique(leading)]
+        chosen += [replace(each, sector=None) for each in long_crested([states[k] for k in np.unique(leading)], None)]
     return tuple(chosen)
 
 
@@ -157,8 +158,7 @@ def _finer_headings(followed: _Followed, tolerance: float, rough: bool) -> Itera
     """
     headings = followed.maxima.variances.spectra.headings
     slack = tolerance * followed.size
-    around = headings.unfold(followed.values, followed.maxima.watched[1])
-    peaks = headings.peaks(around)
+    around, peaks = followed.maxima.peaks()
     if rough:  # the peaks will still move, and change places
         unsettled = (peaks.curvature > 0) & (around * peaks.gain > _CONTENDER * followed.marks)
     else:

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.linalg import eig, orth
 
 from megafloat.arrays import Floats
-from megafloat.design.moments import Spectra, power
-from megafloat.design.responses import Response
+from megafloat.design.moments import Spectra
+from megafloat.design.responses import Response, power
 from megafloat.design.sea_limits import top_of_the_range
 from megafloat.design.view import View
 
@@ -61,7 +61,7 @@ def resonances_beyond(spectra: Spectra, response: Response) -> list[Floats] | No
     natural = natural_frequencies(spectra.view)
     if not len(omega := natural[natural > _AT_THE_END * top].clip(top)):
         return None
-    of_modes = np.array([state.density(omega) for state in spectra.states]) * np.pi * omega / (4 * _DAMPING)
+    of_modes = np.array([state.density(omega) for state in spectra.systems]) * np.pi * omega / (4 * _DAMPING)
     near_the_top = top_of_the_range(spectra.omega)
     headings = range(len(spectra.headings.solved))
     squares = [power(response.transfer(j, slice(None))[near_the_top]).max(axis=0) for j in headings]

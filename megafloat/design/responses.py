@@ -18,6 +18,11 @@ class Transfer(Protocol):
         """For a wave of unit amplitude, (frequencies, places, parts). The response is the length of its parts."""
 
 
+def power(values: Complexes) -> Floats:
+    """The square of the length of the parts."""
+    return np.sum(values.real**2 + values.imag**2, axis=-1)
+
+
 @dataclass(frozen=True, eq=False)
 class Response:
     dim: str

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from megafloat.arrays import Floats, Mask
-from megafloat.design.moments import Spectra, power
-from megafloat.design.responses import Response
+from megafloat.design.moments import Spectra
+from megafloat.design.responses import Response, power
 from megafloat.design.storms import covered, energy_outside, is_only_too_short
 
 STEEPEST = 0.1
@@ -37,11 +37,11 @@ class SeaLimits:
 
     @cached_property
     def _hs(self) -> Floats:
-        return np.array([state.hs for state in self.spectra.states])
+        return np.array([each.hs for each in self.spectra.systems])
 
     @cached_property
     def _omega(self) -> Floats:
-        return np.array([2 * np.pi / state.period("tz") for state in self.spectra.states])
+        return np.array([2 * np.pi / state.period("tz") for state in self.spectra.systems])
 
     @cached_property
     def _steepness(self) -> Floats:
@@ -50,7 +50,7 @@ class SeaLimits:
     @cached_property
     def too_steep(self) -> Mask:
         """Even for deep water."""
-        return self._steepness > STEEPEST
+        return self.spectra.by_state(self._steepness, np.maximum) > STEEPEST
 
     @cached_property
     def too_high(self) -> Mask:
@@ -58,7 +58,8 @@ class SeaLimits:
         water = self.spectra.view.water
         k = np.array([water.wavenumber(omega) for omega in self._omega])
         breaks = self._hs > STEEPEST * 2 * np.pi / k * np.tanh(k * water.depth)
-        return (self._hs > HIGHEST * water.depth) | (breaks & ~self.too_steep)
+        whole = np.sqrt(self.spectra.by_state(self._hs**2))
+        return (whole > HIGHEST * water.depth) | (self.spectra.by_state(breaks, np.logical_or) & ~self.too_steep)
 
     @cached_property
     def covered(self) -> Mask:
@@ -79,11 +80,14 @@ class SeaLimits:
     @cached_property
     def lengthened(self) -> Spectra:
         """With each state that is too steep at the shortest period that its height can have."""
-        stretch = np.sqrt(np.maximum(self._steepness / STEEPEST, 1))
+        spectra, stretch = self.spectra, np.sqrt(np.maximum(self._steepness / STEEPEST, 1))
+        systems = [replace(each, scale=each.scale / by) for each, by in zip(spectra.systems, stretch, strict=True)]
+        swells = iter(systems[len(spectra.states) :])
         states = [
-            replace(state, scale=state.scale / by) for state, by in zip(self.spectra.states, stretch, strict=True)
+            replace(state, swell=state.swell and replace(state.swell, state=next(swells)))
+            for state in systems[: len(spectra.states)]
         ]
-        return Spectra(self.spectra.view, states)
+        return replace(spectra, states=states)
 
 
 def top_of_the_range(omega: Floats) -> Mask:
@@ -140,4 +144,4 @@ def _squares(spectra: Spectra, response: Response) -> Iterator[Floats]:
 
 def _variance_outside(spectra: Spectra) -> Floats:
     """(states, 2): the sea's, below the range and above it."""
-    return energy_outside(spectra.states, spectra.omega) * [[state.hs**2 / 16] for state in spectra.states]
+    return energy_outside(spectra.systems, spectra.omega) * [[each.hs**2 / 16] for each in spectra.systems]

@@ -1,6 +1,6 @@
 """Sea states on a set of frequencies."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import xarray as xr
@@ -34,16 +34,27 @@ def energy_outside(states: Sequence[SeaState], omega: Floats) -> Floats:
     return np.abs(np.array([state.energy_below(omega[[0, -1]]) for state in states]) - [0, 1])
 
 
+def _of_each_system(states: Sequence[SeaState], test: Callable[[Sequence[SeaState]], Mask]) -> Mask:
+    return np.array([test(state.systems).all() for state in states], bool)
+
+
 def is_only_too_short(states: Sequence[SeaState], omega: Floats) -> Mask:
-    """Whether the frequencies describe each state up to the highest of them."""
-    outside = energy_outside(states, omega)
-    summed = variance_weights(states, omega).sum(axis=1) / np.array([state.hs**2 / 16 for state in states])
-    return (outside[:, 0] <= _MOST_IN_LONGER_WAVES) & (np.abs(summed + outside.sum(axis=1) - 1) <= _SPECTRUM_ERROR)
+    """Whether the frequencies describe each state, with its swell, up to the highest of them."""
+
+    def is_described(systems: Sequence[SeaState]) -> Mask:
+        outside = energy_outside(systems, omega)
+        summed = variance_weights(systems, omega).sum(axis=1) / np.array([each.hs**2 / 16 for each in systems])
+        return (outside[:, 0] <= _MOST_IN_LONGER_WAVES) & (np.abs(summed + outside.sum(axis=1) - 1) <= _SPECTRUM_ERROR)
+
+    return _of_each_system(states, is_described)
 
 
 def covered(states: Sequence[SeaState], omega: Floats) -> Mask:
     """Whether the frequencies describe each state."""
-    return is_only_too_short(states, omega) & (energy_outside(states, omega).sum(axis=1) <= MOST_ENERGY_OUTSIDE)
+    in_range = _of_each_system(
+        states, lambda systems: energy_outside(systems, omega).sum(axis=1) <= MOST_ENERGY_OUTSIDE
+    )
+    return is_only_too_short(states, omega) & in_range
 
 
 def name_storms(numbers: Sequence[int]) -> str:

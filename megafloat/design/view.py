@@ -20,6 +20,9 @@ HEADINGS_KEY, ACOUSTIC_KEY = STATED_KEYS = ("waves.headings", "air.acoustic_mode
 """Keys whose default must not decide a verdict."""
 
 
+PER_DRIVE = "_per_drive"
+"""After the name of a response to a unit of each force and flow that the drag can give."""
+
 AT_POINTS = "_at_points"
 """After the name of a stress's statistic at the stress points, where girders have it at their stations too."""
 Source: TypeAlias = Callable[[str], Complexes]
@@ -193,6 +196,16 @@ class View:
     @property
     def has_hot_spots(self) -> bool:
         return "joint_hot_spots" in self.data
+
+    @property
+    def has_drag(self) -> bool:
+        """Quadratic vents count."""
+        return "drag_factor" in self.data
+
+    @property
+    def has_shelter(self) -> bool:
+        """Whether a fixed body may keep the waves from another's drag."""
+        return "is_fixed" in self.data and bool(self.data.is_fixed.any() and self.data.drag_direction.any())
 
     @property
     def has_damping_lid(self) -> bool:

@@ -181,7 +181,7 @@ def sea_warnings(results: xr.Dataset) -> Iterator[str]:
         if check.name.endswith("deck_slope") and check.value > SMALL_ANGLE:
             yield (
                 f"{check.title}: {check.shown(check.value)} is beyond linear theory, so the figures of that motion are only a guide. "
-                "If it is a resonance, add the viscous damping that the flow leaves out, as mass.damping_matrix does on a rigid body."
+                "If it is a resonance, add the viscous damping that the flow leaves out, with hull.drag_coefficient."
             )
         if check.status == "marginal":
             yield f"{check.title}: it is within its uncertainty of the limit. Refine what that comes from, or add margin."

@@ -48,6 +48,9 @@ def account(cause: Cause, missed_storms: list[int]) -> Account:
         sentences.append("The frequencies do not cover this storm, so the response's true peak may lie elsewhere.")
     if cause.mode:
         sentences.append(_about_resonance(cause.mode))
+    if cause.drag_fraction is not None:
+        whose = "that mode's" if cause.mode else "the"
+        sentences.append(f"At that peak, drag and vents supply {_percent(cause.drag_fraction)} of {whose} damping.")
     table = _table(cause) if cause.contributions else None
     return Account(f"{check.title}: where it comes from", sentences, table, _picture(cause))
 

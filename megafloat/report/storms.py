@@ -10,11 +10,13 @@ from matplotlib.ticker import LogLocator
 
 from megafloat.arrays import Floats
 from megafloat.design.checks import FATIGUE, LONG_TERM
+from megafloat.design.directions import Seaways
 from megafloat.design.headings import Headings
 from megafloat.design.units import titled
 from megafloat.design.verdict import Check, Verdict
 from megafloat.design.view import View
 from megafloat.report.canvas import BLUE, GREY, ORANGE, RED, Picture, grid, legend_beside, whole_numbers
+from megafloat.results.explanation import basis_of
 
 _ALONG = "x (m), from stern to bow"
 _HEADING = "Heading (°); 180 is head seas"
@@ -153,8 +155,9 @@ def loads(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
     yield Picture("along_length", figure, f"The largest {what} at each station, over all storms and headings.")
 
     figure, (axes,) = grid(1, 1, 3.4)
-    order, by_heading = headings.solved.argsort(), values.max(axis=2)
-    ranked = np.argsort(-by_heading.max(axis=1))
+    travels = Seaways(view, basis_of(results).seas["storms"].states).travels
+    order, by_heading = headings.solved.argsort(), np.where(travels, values.max(axis=2), np.nan)
+    ranked = np.argsort(-np.nanmax(by_heading, axis=1))
     for k in ranked[:4]:
         axes.plot(
             headings.solved[order],
@@ -206,4 +209,6 @@ def long_term(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
         axes.set(xlabel=_ALONG, ylabel=title, ylim=(0, None))
         whole_numbers(axes.yaxis)
         legend_beside(axes)
-    yield Picture("long_term", figure, "Over the whole scatter diagram, with every heading equally likely.")
+    yield Picture(
+        "long_term", figure, "Over the whole scatter diagram, with every heading of a state's sector equally likely."
+    )

@@ -10,6 +10,8 @@ from megafloat.design.headings import degrees
 from megafloat.design.units import PRESSURE, STRESS, shown_number, titled
 from megafloat.design.verdict import Check, Verdict
 from megafloat.design.view import View
+from megafloat.results.explanation import basis_of
+from megafloat.sea.spectra import Swell
 from megafloat.structure.rigid import RIGID_MODES
 
 _ROUNDING = 1e-5
@@ -115,6 +117,13 @@ def _maximum(value: float, largest: float, unit: str) -> str:
     return "0" if value < _ROUNDING * max(largest, 1) else shown_number(value, unit)
 
 
+def _swell(swell: Swell | None) -> str:
+    if not swell:
+        return ""
+    where = "" if swell.heading is None else f", {swell.heading:g}°"
+    return f"{swell.state.hs:.3g} m, Tp {swell.state.period('tp'):.3g} s{where}"
+
+
 def storms(results: xr.Dataset) -> Table:
     """Each storm's maxima over all headings and places."""
     view = View(results)
@@ -128,6 +137,11 @@ def storms(results: xr.Dataset) -> Table:
         title: [f"{v:.4g}" for v in results[name].values]
         for title, name in (("Hs (m)", "hs"), ("Tz (s)", "tz"), ("Tp (s)", "tp"))
     }
+    states = basis_of(results).seas["storms"].states
+    if any(state.sector for state in states):
+        columns["Headings"] = [str(state.sector or "all") for state in states]
+    if any(state.swell for state in states):
+        columns["Swell"] = [_swell(state.swell) for state in states]
     columns["Energy in range"] = [f"{v:.0%}" for v in results.energy_in_range.values]
 
     def add(title: str, values: xr.DataArray, unit: str) -> None:

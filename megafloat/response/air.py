@@ -15,6 +15,8 @@ from megafloat.sea.water import Water
 
 HEAT_CAPACITY_RATIO = 1.4
 SOUND_SPEED = 343.0
+AIR_DENSITY = 1.225
+"""At 10⁵ Pa."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,21 @@ class Air:
     @property
     def loss_factor(self) -> complex:
         return 1 - 1j * self.surface_loss
+
+
+@dataclass(frozen=True)
+class Orifice:
+    """An opening whose pressure goes with the square of its flow: Δp = ρ |Q| Q / 2(Cd A)²."""
+
+    chambers: tuple[int, ...]
+    """Two, or one for a vent to the atmosphere."""
+    area: float
+    """Cd A."""
+
+    def loss(self, chambers: tuple[Chamber, ...], air: Air, water: Water) -> float:
+        """Δp / |Q|Q, with the density of the air in its first chamber."""
+        absolute_pressure = air.pressure + water.specific_weight * chambers[self.chambers[0]].draft
+        return AIR_DENSITY * absolute_pressure / 1e5 / (2 * self.area**2)
 
 
 def compliance(chamber: Chamber, air: Air, water: Water) -> float:

@@ -17,11 +17,12 @@ def head_of_a_pascal(floater: Floater) -> complex:
 
 
 def cushion_pressures(floater: Floater, omega: float, own: Complexes, driven: Complexes) -> Complexes:
-    """(pressures, modes + waves).
+    """(pressures, modes + waves + orifices). The last are for a unit of flow into each one's first chamber, out of its other.
 
     ``own`` and ``driven`` are ρω² ∫ ψ dS over the cushions: from their own pressures, and from the modes and waves.
     """
     head = head_of_a_pascal(floater)
     swept = np.pad(floater.swept_volume, ((0, 0), (0, driven.shape[1] - len(floater.names))))
     compliance = floater.compliance(omega) + floater.surface_compliance / floater.air.loss_factor
-    return np.linalg.solve(np.diag(compliance) - head**2 * own, head * driven - swept)
+    supplied = 1j / omega * (floater.orifice_chambers @ floater.mean_pressure_map).T
+    return np.linalg.solve(np.diag(compliance) - head**2 * own, np.hstack([head * driven - swept, supplied]))

@@ -10,9 +10,10 @@ from scipy.linalg import block_diag, null_space
 
 from megafloat.arrays import Complexes, Floats, Mask
 from megafloat.mesh.hull import Chamber, Hull, join_hulls
-from megafloat.mesh.topology import clearances
-from megafloat.response.air import Air, acoustic_frequencies, compliance, mean_squares, pressure_map
+from megafloat.mesh.topology import clearances, components
+from megafloat.response.air import Air, Orifice, acoustic_frequencies, compliance, mean_squares, pressure_map
 from megafloat.response.body import Body, Member, ranges
+from megafloat.response.drag import Drag
 from megafloat.response.floater_sections import FloaterSections
 from megafloat.response.gaps import Gaps, find_gaps
 from megafloat.response.gauges import Gauges, skirt_gauges, wet_deck_gauges
@@ -41,6 +42,10 @@ class Floater:
     joints: tuple[Joint, ...] = ()
     lidded: Hull | None = None
     """All the hulls with the damping lid between them, if there is one."""
+    drag: Drag | None = None
+    orifices: tuple[Orifice, ...] = ()
+    broken_planes: str = ""
+    """Of "x" and "y", the mirror planes that its seas lack."""
 
     @cached_property
     def members(self) -> list[Member]:
@@ -301,9 +306,39 @@ class Floater:
         return min((acoustic_frequencies(chamber, count)[-1] for chamber in self.hull.chambers), default=np.inf)
 
     @property
+    def has_drag(self) -> bool:
+        return bool(self.drag or self.orifices)
+
+    @cached_property
+    def orifice_chambers(self) -> Floats:
+        """(orifices, chambers): 1 on its first side and −1 on its other."""
+        signs = np.zeros((len(self.orifices), len(self.hull.chambers)))
+        for row, orifice in zip(signs, self.orifices, strict=True):
+            row[list(orifice.chambers)] = (1, -1)[: len(orifice.chambers)]
+        return signs
+
+    @cached_property
+    def slow_groups(self) -> Floats:
+        """(pressures, groups): those that orifices bring to one pressure, given time."""
+        count = self.pressure_map.shape[1]
+        own = self.mean_pressure_map.argmax(axis=1) if count else np.empty(0, int)
+        pairs = np.reshape([own[list(each.chambers)] for each in self.orifices if len(each.chambers) > 1], (-1, 2))
+        labels = components(count, *pairs.astype(int).T) if count else own
+        return np.eye(len(set(labels)))[labels]
+
+    @cached_property
     def sealed(self) -> Mask:
         """Whether each pressure can last."""
-        return (self.outflow == 0) & (self.acoustic_frequencies == 0)
+        vents = self.orifice_chambers[self.orifice_chambers.sum(axis=1) > 0].sum(axis=0) @ self.mean_pressure_map
+        return (self.slow_groups @ self.slow_groups.T @ (self.outflow + vents) == 0) & (self.acoustic_frequencies == 0)
+
+    def pressure_at_rest(self, air_compliance: Floats) -> Floats:
+        """(pressures, modes). A cushion's air and water surface are two springs in series, unless it has a vent."""
+        shared = self.slow_groups @ self.slow_groups.T
+        return (
+            -(shared @ self.swept_volume)
+            * (self.sealed / (shared @ (air_compliance + self.surface_compliance)))[:, None]
+        )
 
     def compliance(self, omega: float) -> Complexes:
         """V0/κP0 · (1 − (ck/ω)²) + iλ/ω: the volume that the air gives up for a pascal, with the outflow λ."""
@@ -311,8 +346,7 @@ class Floater:
 
     @cached_property
     def static_pressure(self) -> Floats:
-        """(pressures, modes). At rest a cushion's air and water surface are two springs in series, unless it has a vent."""
-        return -self.swept_volume * self.sealed[:, None] / (self.air_compliance + self.surface_compliance)[:, None]
+        return self.pressure_at_rest(self.air_compliance)
 
     @cached_property
     def hydrostatic_stiffness(self) -> Floats:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.response.body import Member, ranges
+from megafloat.response.drag import Drag
 from megafloat.response.joints import Joint
 from megafloat.response.sections import SectionModel
 from megafloat.response.stations import Stations
@@ -65,6 +66,20 @@ class FloaterSections:
     def spread_like_mass(self, forces: Floats) -> Floats:
         """The loads on the strips, from the ``forces`` (modes, states) on each body's rigid modes."""
         return np.vstack([each.model.spread @ forces[each.member.modes][:6] for each in self.bodies])
+
+    def of_drag(self, drag: Drag) -> Floats:
+        """(6, elements, a body's own stations): under a unit of each element's force. That of a matrix is spread like the mass."""
+        total = np.zeros((6, len(drag.factors), max(len(each.stations.x) for each in self.bodies)), np.float32)
+        for each in self.bodies:
+            own = np.flatnonzero(drag.bodies == each.member.number)
+            if not len(own):
+                continue
+            has_no_place = ~drag.directions[own].any(axis=1)
+            on_strips = each.model.strips.point_loads(drag.points[own] - each.member.body.shift, drag.directions[own])
+            on_strips += each.model.spread @ drag.loads[own, each.member.modes].T[:6] * has_no_place
+            loads = each.stations.section_loads(on_strips, np.zeros((len(own), len(each.joints), 6)))
+            total[:, own, : loads.shape[2]] = loads
+        return total
 
     def section_loads(self, on_strips: Complexes, joint_loads: Complexes) -> Complexes:
         """(6, states, stations), from the loads (strips × 6, states) on the strips and (states, joints, 6) at the joints."""

@@ -1,8 +1,9 @@
 """Whether a floater as a whole is its own mirror image, so that some headings stand for others."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from megafloat.arrays import Floats
+from megafloat.arrays import Floats, Integers
 from megafloat.mesh.sampling import mirror_partners
 from megafloat.response.body import Body
 from megafloat.response.floater import Floater
@@ -18,7 +19,11 @@ _ROUNDING = 1e-14
 def mirror_planes(floater: Floater) -> str:
     """Of "x" and "y", those whose sign may change about the hull's middle."""
     body = floater.only_body
-    return "".join(name for axis, name in enumerate("xy") if body and _is_mirrored(floater, body, axis))
+    return "".join(
+        name
+        for axis, name in enumerate("xy")
+        if name not in floater.broken_planes and body and _is_mirrored(floater, body, axis)
+    )
 
 
 def _alike(first: Floats, second: Floats) -> bool:
@@ -51,11 +56,30 @@ def _is_mirrored(floater: Floater, body: Body, axis: int) -> bool:
         for matrix in (floater.inertia, floater.stiffness, floater.damping, floater.hydrostatic_stiffness)
     ]
     matrices.append(floater.allowed_motions @ floater.allowed_motions.T / scale)
+    if floater.drag:
+        if floater.drag.images(flip, hull.panels.bounds.mean(axis=0) * [1, 1, 0]) is None:
+            return False
+        of_matrix = ~floater.drag.directions.any(axis=1)
+        matrices.append(floater.drag.loads[of_matrix].T @ floater.drag.shapes[of_matrix] * scale)
     return (
-        all(_alike(signs * matrix, matrix) for matrix in matrices)
+        orifice_images(floater, flip) is not None
+        and all(_alike(signs * matrix, matrix) for matrix in matrices)
         and _air_is_mirrored(floater, axis, plane)
         and _stresses_are_mirrored(floater, body, axis, plane)
     )
+
+
+def orifice_images(floater: Floater, flip: Floats) -> Integers | None:
+    """Each one's mirror image, or None unless all have one."""
+    if not floater.orifices:
+        return np.empty(0, int)
+    middles = floater.hull.chamber_limits.mean(axis=2) - floater.hull.panels.bounds.mean(axis=0)[:2]
+    chamber = KDTree(middles).query(middles * flip[:2])[1]
+    numbers = {(frozenset(each.chambers), each.area): k for k, each in enumerate(floater.orifices)}
+    images = [
+        numbers.get((frozenset(chamber[list(each.chambers)].tolist()), each.area), -1) for each in floater.orifices
+    ]
+    return np.array(images) if min(images) >= 0 and len(numbers) == len(images) else None
 
 
 def _joint_is_mirrored(joint: Joint, flip: Floats) -> bool:

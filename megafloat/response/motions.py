@@ -7,6 +7,7 @@ With q the modes, p the air pressures and V = ∂V/∂q,
 The pressures are eliminated first, so the coefficients are those of the structure with its cushions free.
 """
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -35,10 +36,12 @@ class WaveResponse:
         water_forces = floater.water.density * omega**2 * hydrodynamics.integrals
         of_modes, of_pressures, of_waves = np.hsplit(water_forces, [modes, radiations])
         driven = np.hstack([of_modes, of_waves])
-        self._pressures = cushion_pressures(floater, omega, of_pressures[modes:], driven[modes:])
+        pressures = cushion_pressures(floater, omega, of_pressures[modes:], driven[modes:])
+        self._pressures, self._of_flows = np.hsplit(pressures, [driven.shape[1]])
         through_air = floater.swept_volume.T - head_of_a_pascal(floater) * of_pressures[:modes]
         forces = through_air @ self._pressures - driven[:modes]
 
+        self._through_air = through_air
         self.excitation = forces[:, modes:]
         """(modes, headings): the Froude-Krylov and the diffraction force together."""
         self._fluid = floater.restoring - forces[:, :modes]
@@ -60,13 +63,15 @@ class WaveResponse:
     @cached_property
     def afloat(self) -> State:
         """In the wave of each heading."""
-        return self._state(self._motions(self.floater.allowed_motions), in_waves=True)
+        return self._state(self._motions(self.floater.allowed_motions, self.excitation), in_waves=True)
 
     @cached_property
     def truncation(self) -> State:
         """How that changes if the highest modes are left out."""
         fewer = self.floater.allowed_lower_motions
-        return replace(self._state(self.afloat.motions - self._motions(fewer), in_waves=False), truncated=True)
+        return replace(
+            self._state(self.afloat.motions - self._motions(fewer, self.excitation), in_waves=False), truncated=True
+        )
 
     @cached_property
     def forced(self) -> State:
@@ -74,12 +79,23 @@ class WaveResponse:
         return self._state(np.eye(len(self.floater.names))[:, self.model.requests.forced], in_waves=False)
 
     @cached_property
+    def per_drive(self) -> "WaveResponse":
+        """With, as its `afloat`, the answer in still water to a unit force on each mode and a unit flow through each orifice."""
+        modes = len(self.floater.names)
+        forces = np.hstack([np.eye(modes), self._through_air @ self._of_flows])
+        state = self._state(self._motions(self.floater.allowed_motions, forces), in_waves=False)
+        driven = copy(self)
+        pressures = state.air_pressures + np.pad(self._of_flows, ((0, 0), (modes, 0)))
+        driven.afloat = replace(state, air_pressures=pressures, unbalanced=state.unbalanced - forces)
+        return driven
+
+    @cached_property
     def coupled(self) -> CoupledCoefficients:
         assert self.hydrodynamics.panel_forces is not None
         return coupled_coefficients(self.floater, self.omega, self.hydrodynamics.panel_forces)
 
-    def _motions(self, allowed: Floats) -> Complexes:
-        motions = allowed @ np.linalg.solve(allowed.T @ self._impedance @ allowed, allowed.T @ self.excitation)
+    def _motions(self, allowed: Floats, forces: Complexes) -> Complexes:
+        motions = allowed @ np.linalg.solve(allowed.T @ self._impedance @ allowed, allowed.T @ forces)
         if not np.isfinite(motions).all():
             raise SolverError(
                 "The equations of motion gave values that are not finite. Check the mass and the stiffness."

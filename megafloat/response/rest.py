@@ -88,7 +88,8 @@ class Rest:
         chambers = floater.hull.chambers
         pressures = water.specific_weight * np.array([each.draft for each in chambers])
         weights = [compliance(each, floater.air, water) + each.area / water.specific_weight for each in chambers]
-        shared = floater.mean_pressure_map @ floater.mean_pressure_map.T * weights
+        groups = floater.mean_pressure_map @ floater.slow_groups
+        shared = groups @ groups.T * weights
         return np.sum(shared * (pressures - pressures[:, None]), axis=1) / shared.sum(axis=1)
 
     @cached_property
@@ -146,8 +147,7 @@ class Rest:
         value, unstable_mode = self._stability_with(floater.hydrostatic_stiffness)
         if unstable_mode or not floater.sealed.any():
             return value, unstable_mode
-        isothermal = HEAT_CAPACITY_RATIO * floater.air_compliance + floater.surface_compliance
-        of_air = (floater.swept_volume.T * floater.sealed / isothermal) @ floater.swept_volume
+        of_air = -floater.swept_volume.T @ floater.pressure_at_rest(HEAT_CAPACITY_RATIO * floater.air_compliance)
         return self._stability_with(floater.restoring + of_air)
 
     def _stability_with(self, hydrostatic: Floats) -> tuple[float, str]:

@@ -77,6 +77,12 @@ class Strips:
     def mass_loads(self, masses: MassModel, forces: Floats, moments: Floats | float = 0) -> Floats:
         return self._gather(*masses.reach.T) @ _wrenches(masses.points, forces, moments)
 
+    def point_loads(self, points: Floats, forces: Floats) -> Floats:
+        """One column for each."""
+        wrenches = np.hstack([forces, np.cross(points, forces)])
+        each = even_rows(wrenches, np.arange(wrenches.size).reshape(-1, 6), wrenches.size)
+        return (self._from_outside(points[:, 0], points[:, 0]) @ each.T).toarray()
+
     def panel_loads(self, panels: Panels, forces: Factored) -> Floats:
         """Of forces at the quadrature points."""
         wrenches = levers(panels.quadrature[0]).swapaxes(2, 3).reshape(-1, 12, 6)

@@ -19,7 +19,7 @@ def assumptions(results: xr.Dataset) -> Iterator[str]:
     view = View(results)
     basis = basis_of(results)
     yield (
-        "The flow is linear and without viscosity, at zero speed and in water of constant depth. Slamming, "
+        "The potential flow is linear and without viscosity, at zero speed and in water of constant depth. Slamming, "
         "breaking waves, wind and current are left out."
     )
     for seas, title in (
@@ -39,6 +39,17 @@ def assumptions(results: xr.Dataset) -> Iterator[str]:
                 f"Fatigue is Miner's sum over {curve.life:g} years of narrow-banded stress, times {curve.stress_concentration:g}. "
                 f"The S-N curve has log a = {curve.log_a:g} and a slope of {curve.slope:g}{second}."
             )
+    if any(state.sector for state in basis.states):
+        mirrored = ", and a solved heading stands for its mirror images too" if results.attrs["mirror_planes"] else ""
+        yield f"A sea with a sector has its mean heading within it{mirrored}. Seas from elsewhere are not checked."
+    if any(state.swell for state in basis.states):
+        yield "A swell's variance adds to its wind sea's. Its spectrum is JONSWAP's, and a state's Hs is the wind sea's own."
+    if view.has_drag:
+        yield (
+            "Drag and quadratic vents are linearised for each sea and heading, with the case's coefficients, against "
+            "the undisturbed wave. Too high a coefficient would lower a resonance. The transfer functions and the drift "
+            "are without drag, and with those vents shut."
+        )
     if view.has_damping_lid:
         yield (
             f"A lid damps {float(view.data.damping_lid_area):,.0f} m² of the water between the hulls, with the case's "
@@ -106,13 +117,13 @@ def _of_the_cushions(view: View, basis: DesignBasis) -> Iterator[str]:
     yield "The cushions' air is adiabatic."
     if not view.has_position_at_rest:
         return
-    vented = data.cushion_outflow.values > 0
+    vented = ~data.cushion_is_sealed.values
     if not vented.all():
         yield f"{'The other chambers are' if vented.any() else 'The chambers are'} sealed, and keep their air."
     if vented.any():
         yield (
-            f"Air flows through the vents of {vented.sum()} of the {len(vented)} chambers, in proportion to the change "
-            "of pressure. A supply keeps their mean pressure."
+            f"Air flows through the vents of {vented.sum()} of the {len(vented)} chambers. "
+            "A supply keeps their mean pressure."
         )
     if data.has_idealised_walls:
         yield "The walls between chambers that end at the water are taken as tight. No air is lost under them."

@@ -45,6 +45,7 @@ def result_bytes(model: FloaterModel, frequencies: int, headings: int) -> int:
     lengths |= {f"{kind}_gauge": len(gauges.points) for kind, gauges in floater.gauges.items()}
     if model.side_gauges:
         lengths["side_gauge"] = len(model.side_gauges.points)
+    lengths["drive"] = len(floater.names) + len(floater.orifices)
     if points:
         lengths["probe"] = len(points.probes)
     lengths["stress_point"] = sum(

@@ -61,6 +61,7 @@ def _cause(cause: Cause) -> dict[str, Any]:
         "contributions": [asdict(part) for part in cause.contributions],
         "mode": asdict(cause.mode) if cause.mode else None,
         "peak_frequency": cause.peak_frequency,
+        "drag_fraction": cause.drag_fraction,
     }
 
 

@@ -107,6 +107,13 @@ FLOATER = (
         lambda s: s.floater.neglected_acoustic_frequency,
         when=has_cushions,
     ),
+    Variable(
+        "cushion_is_sealed",
+        ("cushion",),
+        None,
+        lambda s: s.floater.mean_pressure_map @ s.floater.sealed > 0,
+        when=has_cushions,
+    ),
     Variable("has_idealised_walls", (), None, lambda s: s.floater.has_idealised_walls, when=has_cushions),
     Variable(
         "allowable_joint_force",
@@ -143,6 +150,7 @@ FLOATER = (
     ),
     Variable("damping_lid_area", (), "m2", lambda s: s.floater.hull.damping_lid.area.sum(), when=has_damping_lid),
     Variable("lid_damping", (), "1", lambda s: s.floater.hull.damping.max(), when=has_damping_lid),
+    Variable("is_fixed", ("body",), None, lambda s: [b.fixed for b in s.floater.bodies], when=has_names),
     Variable("gap_position", ("gap", XYZ), "m", lambda s: s.gaps.points, when=_has_gaps),
     Variable("gap_width", ("gap",), "m", lambda s: s.gaps.widths, when=_has_gaps),
     Variable("gap_bodies", ("gap", "side"), None, lambda s: s.gaps.bodies, when=_has_gaps),

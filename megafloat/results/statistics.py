@@ -8,7 +8,7 @@ import xarray as xr
 
 from megafloat.arrays import Floats
 from megafloat.design.assessment import Assessment
-from megafloat.design.basis import LongTerm, Seas
+from megafloat.design.basis import LongTerm
 from megafloat.design.checks import CRITERION, FATIGUES, JOINT_FATIGUE, unit_of
 from megafloat.design.extreme_values import SOURCES, StormMaxima, Variances
 from megafloat.design.findings import Findings
@@ -16,6 +16,7 @@ from megafloat.design.joint_loads import joint_components
 from megafloat.design.means import storm_means
 from megafloat.design.responses import Response, stored
 from megafloat.design.storms import covered, energy_outside
+from megafloat.design.vent_power import absorbed_power
 from megafloat.design.view import AT_POINTS, View
 from megafloat.results.variable import Statistic
 from megafloat.results.variables import STATISTICS, VARIABLES, dataset_of
@@ -36,7 +37,8 @@ def statistics(assessment: Assessment, mesh_errors: Mapping[str, float]) -> xr.D
         parts += [
             sea_table(basis.storms.states, assessment.view.data.omega.values),
             dataset_of({"negligible": findings.negligible_storms}),
-            _of_variables(assessment, basis.storms),
+            _of_variables(assessment),
+            _directions("", basis.storms.states),
         ]
     if basis.contour is not None:
         parts.append(dataset_of({"contour_hs": basis.contour[:, 0], "contour_tz": basis.contour[:, 1]}))
@@ -50,7 +52,10 @@ def sea_table(states: Sequence[SeaState], omega: Floats) -> xr.Dataset:
         "hs": [state.hs for state in states],
         **{kind: [state.period(kind) for state in states] for kind in PERIODS},
         "spectrum": [state.shape.name for state in states],
-        "energy_in_range": 1 - energy_outside(states, omega).sum(axis=1),
+        "energy_in_range": [
+            1 - np.average(energy_outside(each.systems, omega).sum(axis=1), weights=[s.hs**2 for s in each.systems])
+            for each in states
+        ],
         "covered": covered(states, omega),
     }
     return dataset_of(values, storm=range(1, len(states) + 1))
@@ -64,10 +69,23 @@ def _scatter_diagram(assessment: Assessment, long_term: LongTerm) -> xr.Dataset:
         "scatter_covered": covered(states, assessment.view.data.omega.values),
         "scatter_weight": long_term.weights,
     }
-    return dataset_of(values)
+    return dataset_of(values).merge(_directions("scatter_", states))
 
 
-def _of_variables(assessment: Assessment, seas: Seas) -> xr.Dataset:
+def _directions(prefix: str, states: Sequence[SeaState]) -> xr.Dataset:
+    """Where some state has a sector or a swell. NaN stands for none, and for a swell that travels with the wind sea."""
+    values: dict[str, Any] = {}
+    if any(state.sector for state in states):
+        values["sector_from"] = [state.sector.first if state.sector else np.nan for state in states]
+        values["sector_to"] = [state.sector.last if state.sector else np.nan for state in states]
+    if any(swells := [state.swell for state in states]):
+        values["swell_hs"] = [swell.state.hs if swell else 0.0 for swell in swells]
+        values["swell_tp"] = [swell.state.period("tp") if swell else np.nan for swell in swells]
+        values["swell_heading"] = [np.nan if not swell or swell.heading is None else swell.heading for swell in swells]
+    return dataset_of({prefix + name: each for name, each in values.items()})
+
+
+def _of_variables(assessment: Assessment) -> xr.Dataset:
     view, spectra = assessment.view, assessment.storm_spectra
     found = {}
     for name, variable in VARIABLES.items():
@@ -75,9 +93,11 @@ def _of_variables(assessment: Assessment, seas: Seas) -> xr.Dataset:
             continue
         if variable.statistic == Statistic.MAXIMUM:
             response = joint_components(view) if name == "joint_load" else stored(view, name)
-            values = StormMaxima(Variances(spectra, response, seas.spreading), assessment.basis.extremes).values
+            values = StormMaxima(Variances(spectra, response), assessment.basis.extremes).values
+        elif name == "absorbed_power" and view.has_drag:
+            values = absorbed_power(spectra) * spectra.travels[..., None]
         else:
-            values = storm_means(spectra, name, seas.spreading)
+            values = storm_means(spectra, name) * spectra.travels[..., None]
         found[variable.in_storms().name] = values.reshape(-1, *view.data[name].shape[1:])
     for fibre in ("deck", "bottom") if view.is_girder else ():
         lever = abs(view.data[f"section_{fibre}"] - view.data.section_neutral_axis) / view.data.section_iy

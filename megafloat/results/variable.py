@@ -87,10 +87,10 @@ class Variable:
 def on_second_mesh(variables: Iterable[Variable]) -> Iterator[Variable]:
     """What the checks need of a second mesh: the responses, the places on its panels, and the steady section loads."""
     for each in variables:
-        is_response = each.statistic and each.in_waves
+        is_response = (each.statistic or "drive" in each.dims) and each.in_waves
         if (
             is_response
-            or (each.static and {*OWN_DIMS, "section_load"} & set(each.dims))
+            or (each.static and {*OWN_DIMS, "section_load"} & set(each.dims) and "drag_element" not in each.dims)
             or each.name == "body_deck_points"
         ):
             dims = tuple(PREFIX + dim if dim in OWN_DIMS else dim for dim in each.dims)

@@ -10,6 +10,7 @@ import xarray as xr
 
 from megafloat.design.checks import CRITERIA, LONG_TERM
 from megafloat.design.view import AT_POINTS
+from megafloat.results.drag_variables import DRAG, per_drive
 from megafloat.results.second_order_variables import SECOND_ORDER
 from megafloat.results.static_variables import AT_REST, FLOATER
 from megafloat.results.variable import XYZ, Variable, on_second_mesh
@@ -23,6 +24,8 @@ _WET_MODES = (
     Variable("wet_mode_leading_dof", ("wet_mode",), None),
 )
 
+_DIRECTIONS = {"sector_from": "deg", "sector_to": "deg", "swell_hs": "m", "swell_tp": "s", "swell_heading": "deg"}
+
 _IN_SEAS = (
     Variable("hs", ("storm",), "m", table="storms"),
     *(Variable(period, ("storm",), "s") for period in PERIODS),
@@ -30,6 +33,11 @@ _IN_SEAS = (
     *(variable.in_storms() for variable in (*RESPONSES, *SECOND_ORDER) if variable.statistic),
     *(Variable(f"max_{fibre}_stress", ("storm", "wave_direction", "x"), "Pa") for fibre in ("deck", "bottom")),
     *(Variable(f"contour_{name}", ("contour_point",), None) for name in ("hs", "tz")),
+    *(
+        Variable(prefix + name, (dim,), unit)
+        for prefix, dim in (("", "storm"), ("scatter_", "scatter_state"))
+        for name, unit in _DIRECTIONS.items()
+    ),
     Variable("scatter_hs", ("scatter_state",), "m"),
     Variable("scatter_tz", ("scatter_state",), "s"),
     *(Variable(f"scatter_{name}", ("scatter_state",), None) for name in ("covered", "weight")),
@@ -52,7 +60,17 @@ _IN_SEAS = (
 )
 
 VARIABLES = {
-    variable.name: variable for variable in (*RESPONSES, *SECOND_ORDER, *FLOATER, *AT_REST, *_WET_MODES, *_IN_SEAS)
+    variable.name: variable
+    for variable in (
+        *RESPONSES,
+        *SECOND_ORDER,
+        *per_drive(RESPONSES),
+        *DRAG,
+        *FLOATER,
+        *AT_REST,
+        *_WET_MODES,
+        *_IN_SEAS,
+    )
 }
 STATISTICS = frozenset(variable.name for variable in _IN_SEAS)
 """The names of those that come from the seas."""

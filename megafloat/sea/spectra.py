@@ -1,14 +1,19 @@
 """Sea states and their spectra."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from megafloat.arrays import Floats
+from megafloat.arrays import Floats, Mask
+from megafloat.sea.water import Water
 
 PERIODS = ("tz", "tp", "t1", "te")
+SAME_HEADING = 1e-4
+"""In degrees."""
+_TMA_ROUNDS = 4
+"""Its shape depends on its period, and that a little on its shape."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +49,23 @@ def jonswap(gamma: float = 1.0) -> Shape:
     return Shape(partial(_jonswap, gamma), np.exp(np.arange(-1500, 7000) / 1000), name)
 
 
+def _tma(gamma: float, shallowness: float, u: Floats) -> Floats:
+    x = u * shallowness
+    return _jonswap(gamma, u) * np.where(x <= 1, x**2 / 2, 1 - (2 - x).clip(0) ** 2 / 2)
+
+
+def tma(gamma: float, depth: float, kind: str, period: float) -> Shape:
+    """JONSWAP times Kitaigorodskii's factor for the depth h (Bouws and others, 1985), for a sea of this period.
+
+    With x = ω √(h/g), Thompson and Vincent's form of the factor is x²/2 up to x = 1, 1 − (2 − x)²/2 up to 2, and then 1.
+    """
+    shape = jonswap(gamma)
+    for _ in range(_TMA_ROUNDS):
+        shallowness = shape.periods[kind] / period * np.sqrt(depth / Water().gravity)
+        shape = Shape(partial(_tma, gamma, shallowness), shape.grid, f"TMA, γ = {gamma:g}, in {depth:g} m")
+    return shape
+
+
 def tabulated(omega: Floats, density: Floats) -> Shape:
     """Straight lines between the points, and nothing beyond them."""
     parts = max(16, 4000 // len(omega))
@@ -52,15 +74,62 @@ def tabulated(omega: Floats, density: Floats) -> Shape:
 
 
 @dataclass(frozen=True)
+class Sector:
+    """The headings from ``first`` anticlockwise to ``last``, in degrees."""
+
+    first: float
+    last: float
+
+    @property
+    def width(self) -> float:
+        return min(self.last - self.first, 360) if self.last >= self.first else (self.last - self.first) % 360
+
+    def holds(self, headings: Floats) -> Mask:
+        return (headings - self.first + SAME_HEADING) % 360 <= self.width + 2 * SAME_HEADING
+
+    def widened(self, by: float) -> "Sector":
+        return Sector(self.first - by, self.first + self.width + by)
+
+    def __str__(self) -> str:
+        return f"{self.first:g}° to {self.last:g}°" if self.width else f"{self.first:g}°"
+
+
+@dataclass(frozen=True)
+class Swell:
+    state: "SeaState"
+    heading: float | None = None
+    """None if it travels with the wind sea."""
+    spreading: float | None = None
+
+
+@dataclass(frozen=True)
 class SeaState:
     hs: float
     shape: Shape
     scale: float = 1.0
     """ω over the shape's own frequency."""
+    sector: Sector | None = None
+    """Of its mean heading. None stands for all round."""
+    swell: Swell | None = None
+    """It comes on top. All that follows is of the wind sea alone, unless it says otherwise."""
 
     @classmethod
     def of(cls, hs: float, shape: Shape, kind: str, period: float) -> "SeaState":
         return cls(hs, shape, shape.periods[kind] / period)
+
+    @property
+    def systems(self) -> tuple["SeaState", ...]:
+        """The wind sea, and the swell."""
+        return (self, self.swell.state) if self.swell else (self,)
+
+    @property
+    def whole_hs(self) -> float:
+        return float(np.hypot.reduce([each.hs for each in self.systems]))
+
+    def raised(self, factor: float) -> "SeaState":
+        """With its swell."""
+        swell = self.swell and replace(self.swell, state=self.swell.state.raised(factor))
+        return replace(self, hs=self.hs * factor, swell=swell)
 
     def period(self, kind: str) -> float:
         return float(f"{self.shape.periods[kind] / self.scale:.12g}")

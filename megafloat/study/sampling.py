@@ -9,7 +9,8 @@ import xarray as xr
 from megafloat.case.loading import FloaterCase
 from megafloat.case.schema.values import MAX_HEADINGS
 from megafloat.design.basis import DesignBasis
-from megafloat.design.headings import starting_headings
+from megafloat.design.directions import needed_headings
+from megafloat.design.headings import Headings, starting_headings
 from megafloat.design.refinement import refinement, states_to_follow
 from megafloat.errors import InputError
 from megafloat.response.floater import Floater
@@ -57,6 +58,8 @@ def first_samples(case: FloaterCase, floater: Floater, basis: DesignBasis, plane
     if "headings" in waves.auto:
         shortest = 2 * np.pi / floater.water.wavenumber(max(omega for omega in frequencies if omega < np.inf))
         headings = starting_headings(np.ptp(panels.bounds, axis=0), _HEADING_WAVELENGTH * shortest, planes)
+        needed = Headings(np.array(headings), planes, np.zeros(3)).folded(np.array(needed_headings(basis.states)))
+        headings = sorted({*headings, *needed.tolist()})
     return Samples(frequencies, headings)
 
 

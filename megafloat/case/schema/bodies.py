@@ -24,6 +24,7 @@ from megafloat.case.schema.values import (
     Positive,
     Span,
     Table,
+    from_diagonal,
 )
 from megafloat.structure.rigid import RIGID_MODES
 from megafloat.structure.shapes import evaluate
@@ -31,6 +32,11 @@ from megafloat.structure.shapes import evaluate
 _BOX_SIZES = ("length", "breadth", "draft", "panel_size")
 _BOX_KEYS = (*_BOX_SIZES, "bevel")
 _MESH_KEYS = ("format", "scale", "mirror", "lid", "thin_walls", "structure", "dipoles")
+_MOST_MEMBERS = 1000
+DragCoefficient = Annotated[Number, Field(ge=0, le=100)]
+Discharge = Annotated[Number, Field(gt=0, le=1)]
+SHARP_EDGED = 0.6
+"""The discharge coefficient of such an orifice."""
 
 
 class HullTable(Table):
@@ -48,6 +54,7 @@ class HullTable(Table):
     structure: Count | None = None
     dipoles: Annotated[tuple[tuple[Count, Count], ...], Field(max_length=1000)] = ()
     offset: Point = (0.0, 0.0, 0.0)
+    drag_coefficient: DragCoefficient = 0.0
 
     @model_validator(mode="after")
     def _box_or_mesh(self) -> Self:
@@ -74,6 +81,8 @@ class CushionTable(Table):
     divide: tuple[Count, Count] = (1, 1)
     link: str | None = None
     outflow: NotNegative = 0.0
+    vent_area: NotNegative = 0.0
+    discharge_coefficient: Discharge = SHARP_EDGED
 
     @model_validator(mode="after")
     def _one_outline(self) -> Self:
@@ -93,6 +102,7 @@ class MassTable(Table):
     inertia_matrix: Matrix | None = None
     stiffness_matrix: Matrix | None = None
     damping_matrix: Matrix | None = None
+    quadratic_damping_matrix: Annotated[Matrix, BeforeValidator(from_diagonal)] | None = None
     restoring: Literal["consistent", "wamit"] = "consistent"
     distribution: Annotated[tuple[tuple[Coordinate, NotNegative], ...], Field(max_length=10_000)] = ()
 
@@ -134,6 +144,30 @@ class ModeTable(Table):
         return self
 
 
+class MemberTable(Table):
+    start: Point
+    end: Point
+    diameter: Length
+    drag_coefficient: DragCoefficient
+    end_drag_coefficient: DragCoefficient = 0.0
+
+    @model_validator(mode="after")
+    def _in_the_water(self) -> Self:
+        if np.linalg.norm(np.subtract(self.end, self.start)) < 1e-4 or min(self.start[2], self.end[2]) >= 0:
+            raise ValueError("give two different ends, at least one of them under water, where z is negative")
+        return self
+
+
+class OrificeTable(Table):
+    chambers: tuple[Annotated[int, Field(strict=True, ge=0)], Annotated[int, Field(strict=True, ge=0)]]
+    area: Positive
+    discharge_coefficient: Discharge = SHARP_EDGED
+
+
+Members = Annotated[tuple[MemberTable, ...], Field(max_length=_MOST_MEMBERS)]
+Orifices = Annotated[tuple[OrificeTable, ...], Field(max_length=MAX_CHAMBERS)]
+
+
 class RepeatTable(Table):
     count: tuple[Count, Count]
     step: tuple[NotNegative, NotNegative]
@@ -160,6 +194,8 @@ class BodyTable(Table):
     shell: ShellTable | None = None
     fe: FeTable | None = None
     repeat: RepeatTable | None = None
+    members: Members = ()
+    orifices: Orifices = ()
 
     @property
     def copies(self) -> list["Placement"]:
@@ -177,7 +213,8 @@ class BodyTable(Table):
     def problem(self) -> str | None:
         names, mass = [*RIGID_MODES, *(mode.name for mode in self.modes)], self.mass or MassTable()
         elastic = [key for key in STRUCTURE_KEYS if getattr(self, key)]
-        others = (("mass", self.mass and not self.fe), ("modes", self.modes))
+        describes_mass = mass.model_fields_set - {"quadratic_damping_matrix"}
+        others = (("mass", describes_mass and not self.fe), ("modes", self.modes))
         if elastic and len(rivals := elastic + [key for key, given in others if given]) > 1:
             return f"[{rivals[0]}] and [{rivals[1]}] both describe the structure; keep one"
         if mass.distribution and (self.fe or self.modes or mass.fixed or mass.inertia_matrix):
@@ -193,6 +230,20 @@ class BodyTable(Table):
         for key in ("inertia_matrix", "stiffness_matrix", "damping_matrix"):
             if (matrix := getattr(mass, key)) is not None and len(matrix) != len(names):
                 return f"mass.{key}: give one row and column for each of the {len(names)} modes"
+        return self._problem_with_drag(mass, len(names))
+
+    def _problem_with_drag(self, mass: MassTable, modes: int) -> str | None:
+        if (matrix := mass.quadratic_damping_matrix) is not None:
+            if len(matrix) not in (len(RIGID_MODES), modes):
+                return "mass.quadratic_damping_matrix: give one row and column for each of the six rigid modes, or of all [[modes]] too"
+            if np.any(np.diagonal(matrix) < 0):
+                return "mass.quadratic_damping_matrix: the force is −B |v| v, so its diagonal cannot be negative; check the signs"
+        chambers = sum(cushion.divide[0] * cushion.divide[1] for cushion in self.cushions)
+        for number, orifice in enumerate(self.orifices, 1):
+            if max(orifice.chambers) >= chambers or len(set(orifice.chambers)) < 2:
+                return (
+                    f"orifices[{number}].chambers: give two different ones of the {chambers} chambers, counted from 0"
+                )
         return None
 
 

@@ -12,7 +12,9 @@ from megafloat.case.schema.bodies import (
     CushionTable,
     HullTable,
     MassTable,
+    Members,
     ModeTable,
+    Orifices,
     Placement,
 )
 from megafloat.case.schema.damping_lids import DampingLids
@@ -127,7 +129,7 @@ class SolverTable(Table):
     tolerance: Annotated[Number, Field(ge=1e-12, le=1e-3)] = 2e-5
 
 
-_BODY_KEYS = ("hull", "cushions", "mass", "modes", *STRUCTURE_KEYS)
+_BODY_KEYS = ("hull", "cushions", "mass", "modes", "members", "orifices", *STRUCTURE_KEYS)
 JOINT_KEYS = ("hinges", "moorings", "connectors")
 _MOST_NAMED = 12
 
@@ -147,6 +149,8 @@ class CaseTables(DesignTables):
     hinges: Annotated[tuple[HingeTable, ...], Field(max_length=MAX_JOINTS)] = ()
     moorings: Annotated[tuple[MooringTable, ...], Field(max_length=MAX_JOINTS)] = ()
     connectors: Annotated[tuple[ConnectorTable, ...], Field(max_length=MAX_JOINTS)] = ()
+    members: Members = ()
+    orifices: Orifices = ()
     damping_lids: DampingLids = ()
     waves: WavesTable
     output: OutputTable = OutputTable()
@@ -176,6 +180,19 @@ class CaseTables(DesignTables):
     def frequencies(self) -> list[float]:
         """Those that it lists."""
         return self.waves.listed_frequencies(self.water)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _depth_of_the_spectra(cls, keys: Any) -> Any:
+        if not (isinstance(keys, dict) and isinstance(water := keys.get("water"), dict)):
+            return keys
+        shallow = (
+            key
+            for key in ("storms", "scatter")
+            if isinstance(keys.get(key), dict) and keys[key].get("spectrum") == "tma"
+        )
+        depth = water.get("depth", np.inf)
+        return keys | {key: {"depth": depth} | keys[key] for key in shallow if depth != np.inf}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

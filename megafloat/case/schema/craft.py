@@ -90,6 +90,8 @@ class SeaTable(SpectrumTable):
             raise ValueError(
                 "give one of frequencies, encounter_frequencies and state; or leave [sea] out for calm water"
             )
+        if self.state and (self.state.headings or self.state.swell):
+            raise ValueError("a craft's state has no headings and no swell; remove them")
         if sum(map(bool, (self.amplitude, self.slope))) != bool(self.frequencies or self.encounter_frequencies):
             raise ValueError("regular waves need either amplitude or slope, and a sea state neither")
         return self
@@ -353,8 +355,12 @@ class AirLiftedTables(CraftTables):
             raise ValueError("waves: list the headings, and frequencies from 0.01 to 100 rad/s")
         if len(omega) * len(self.waves.headings) > 20_000:
             raise ValueError("waves: more than 20,000 pairs of a frequency and a heading; use fewer")
-        if self.storms and (odd := self.storms.model_fields_set & {"spreading", "waves", "duration", "risk"}):
+        if self.storms and (
+            odd := self.storms.model_fields_set & {"spreading", "waves", "duration", "risk", "headings"}
+        ):
             raise ValueError(f"storms.{odd.pop()}: a craft gets RMS values in long-crested seas; remove it")
+        if self.storms and any(state.headings or state.swell for state in self.storms.states):
+            raise ValueError("storms.states: a craft's have no headings and no swell; remove them")
         return self
 
 

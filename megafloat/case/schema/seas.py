@@ -3,9 +3,19 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, StrictBool, create_model, model_validator
+from pydantic import AfterValidator, Field, StrictBool, create_model, model_validator
 
-from megafloat.case.schema.values import MAX_STORMS, Coordinate, Count, Name, NotNegative, Number, Positive, Table
+from megafloat.case.schema.values import (
+    MAX_STORMS,
+    Coordinate,
+    Count,
+    Length,
+    Name,
+    NotNegative,
+    Number,
+    Positive,
+    Table,
+)
 from megafloat.design.checks import CRITERIA
 from megafloat.sea.spectra import PERIODS
 
@@ -14,9 +24,22 @@ Gamma = Annotated[Number, Field(ge=1, le=20)]
 PeriodName = Literal["tz", "tp", "t1", "te"]
 Years = Annotated[Number, Field(ge=0.01, le=1e6)]
 FileName = Annotated[str, Field(min_length=1)]
+Heading = Annotated[Number, Field(ge=-360, le=720)]
+Spreading = Annotated[Number, Field(ge=1, le=1000)]
 
 
-class StateTable(Table):
+def _one_way_round(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[1] < limits[0] and (limits[1] - limits[0]) % 360 >= 180:
+        raise ValueError("give the lower heading first; a wide sector through 0° may be written as [-100, 100]")
+    return limits
+
+
+Headings = Annotated[tuple[Heading, Heading], AfterValidator(_one_way_round)]
+
+
+class SystemTable(Table):
+    """A wind sea or a swell."""
+
     hs: Annotated[Number, Field(gt=0, le=100)]
     tz: Period | None = None
     tp: Period | None = None
@@ -37,13 +60,24 @@ class StateTable(Table):
         return self
 
 
+class SwellTable(SystemTable):
+    heading: Heading | None = None
+    spreading: Spreading | None = None
+
+
+class StateTable(SystemTable):
+    headings: Headings | None = None
+    swell: SwellTable | None = None
+
+
 class WeightedStateTable(StateTable):
     weight: NotNegative
 
 
 class SpectrumTable(Table):
-    spectrum: Literal["pierson-moskowitz", "bretschneider", "ittc", "jonswap", "table"] = "pierson-moskowitz"
+    spectrum: Literal["pierson-moskowitz", "bretschneider", "ittc", "jonswap", "tma", "table"] = "pierson-moskowitz"
     gamma: Gamma | None = None
+    depth: Length | None = None
     spectrum_file: FileName | None = None
     spectrum_table: Annotated[tuple[tuple[NotNegative, NotNegative], ...], Field(max_length=100_000)] = ()
 
@@ -56,8 +90,10 @@ class SpectrumTable(Table):
         rows = np.reshape(self.spectrum_table, (-1, 2))
         if len(rows) and (len(rows) < 3 or np.any(np.diff(rows[:, 0]) <= 0) or not rows[1:, 1].any()):
             raise ValueError("a spectrum needs three or more rising frequencies, and some energy; check its table")
-        if self.spectrum != "jonswap" and any(each.gamma for each in (self, *getattr(self, "states", ()))):
-            raise ValueError('gamma belongs to spectrum = "jonswap"; set that, or remove it')
+        if self.spectrum not in ("jonswap", "tma") and any(each.gamma for each in (self, *getattr(self, "states", ()))):
+            raise ValueError('gamma belongs to spectrum = "jonswap" or "tma"; set that, or remove it')
+        if (self.spectrum == "tma") != bool(self.depth):
+            raise ValueError('spectrum = "tma" goes with a depth, its own or water.depth; give both or neither')
         return self
 
 
@@ -77,7 +113,8 @@ class StormsTable(SpectrumTable):
     states: Annotated[tuple[StateTable, ...], Field(max_length=MAX_STORMS)] = ()
     file: FileName | None = None
     contour: ContourTable | None = None
-    spreading: Annotated[Number, Field(ge=1, le=1000)] | None = None
+    spreading: Spreading | None = None
+    headings: Headings | None = None
     waves: Annotated[Number, Field(gt=1, le=1e12)] | None = None
     duration: Annotated[Number, Field(ge=10, le=1e10)] | None = None
     risk: Annotated[Number, Field(ge=1e-12, le=0.63)] | None = None
@@ -92,17 +129,28 @@ class StormsTable(SpectrumTable):
         return self
 
 
+class SectorTable(Table):
+    file: FileName
+    headings: Headings
+    weight: Positive | None = None
+
+
 class ScatterTable(SpectrumTable):
     states: Annotated[tuple[WeightedStateTable, ...], Field(max_length=MAX_STORMS)] = ()
     file: FileName | None = None
+    sectors: Annotated[tuple[SectorTable, ...], Field(max_length=72)] = ()
     period: PeriodName | None = None
-    spreading: Annotated[Number, Field(ge=1, le=1000)] | None = None
+    spreading: Spreading | None = None
+    headings: Headings | None = None
     return_period: Years = 100.0
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if bool(self.states) == bool(self.file) or (self.states and not any(state.weight for state in self.states)):
-            raise ValueError("give either a file, or states that have some weight")
+        sources = sum(map(bool, (self.states, self.file, self.sectors)))
+        if sources != 1 or (self.states and not any(state.weight for state in self.states)):
+            raise ValueError("give either a file, or sectors, or states that have some weight")
+        if len({sector.weight is None for sector in self.sectors}) > 1:
+            raise ValueError("give every sector a weight, or none")
         return self
 
 

@@ -46,16 +46,20 @@ def _square(value: Any) -> Any:
     return value
 
 
-def _from_diagonal(value: Any) -> Any:
-    if isinstance(value, list) and not any(isinstance(item, list) for item in value):
-        value = [[item if i == j else 0 for j in range(len(value))] for i, item in enumerate(value[:7])]
-    if not isinstance(value, list) or len(value) not in (3, 6):
-        raise ValueError("give three numbers, or six with the rotations, or a 3 × 3 or 6 × 6 matrix")
+def from_diagonal(value: Any) -> Any:
+    if isinstance(value, list) and len(value) <= MAX_MODES and not any(isinstance(item, list) for item in value):
+        return [[item if i == j else 0 for j in range(len(value))] for i, item in enumerate(value)]
     return value
 
 
+def _three_or_six(value: Any) -> Any:
+    if not isinstance(value, list) or len(value) not in (3, 6):
+        raise ValueError("give three numbers, or six with the rotations, or a 3 × 3 or 6 × 6 matrix")
+    return from_diagonal(value)
+
+
 Matrix = Annotated[tuple[tuple[Annotated[Number, Field(ge=-1e30, le=1e30)], ...], ...], BeforeValidator(_square)]
-Spring = Annotated[Matrix, BeforeValidator(_from_diagonal)]
+Spring = Annotated[Matrix, BeforeValidator(_three_or_six)]
 
 
 def listed(value: Any) -> Any:
