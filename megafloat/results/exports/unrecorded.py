@@ -13,7 +13,15 @@ from pathlib import Path
 _SAME_EXPORT = 60.0
 """The most seconds from an export's first file to its last."""
 _REAL, _INTEGER = rb"[ \-\d]{3}\.\d{6}E[+-]\d\d|[ \-\d]{2}\.\d{6}E[+-]\d{3}| {10}[ -](?:NAN|INF)", rb"[ \d]{5}\d"
-_WAMIT_COLUMNS = {".1": "RIIRR?", ".3": "RRIRRRR", ".4": "RRIRRRR", ".8": "RRRIRRRR", ".hst": "IIR"}
+_WAMIT_COLUMNS = {
+    ".9": "RRRIRRRR",
+    ".12d": "RRRRIRRRR",
+    ".1": "RIIRR?",
+    ".3": "RRIRRRR",
+    ".4": "RRIRRRR",
+    ".8": "RRRIRRRR",
+    ".hst": "IIR",
+}
 _VTK_FIELDS = {
     "hull.vtu": b"is_thin_wall",
     "girder.vtu": b"vertical_bending_moment_amplitude",
