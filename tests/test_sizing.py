@@ -13,6 +13,7 @@ import megafloat
 from megafloat.errors import InputError
 from megafloat.files.toml import as_toml
 from megafloat.results.sizing import sizing_of
+from megafloat.study.cases import reassessed
 from megafloat.study.sizing.search import Search
 from megafloat.study.sizing.space import Space
 from megafloat.study.sizing.trial import Fidelity, Trial, best_of
@@ -77,6 +78,16 @@ def test_a_second_search_solves_nothing(sized):
     assert (folder / "best.toml").read_text() == best
 
 
+def test_the_report_keeps_its_chapter_but_not_for_other_seas(sized, tmp_path):
+    folder, _ = sized
+    assert command("report", folder).returncode == 0
+    page = (folder / "report.html").read_text("utf-8")
+    assert "<h2>Sizing</h2>" in page
+    assert "&lt;sides&gt;" in page
+    (tmp_path / "storms.csv").write_text("Hs,Tp\n5,11\n")
+    assert not sizing_of(reassessed(megafloat.open_results(folder), folder, tmp_path / "storms.csv"))
+
+
 def test_where_nothing_passes_it_names_the_check_and_gives_the_nearest_design():
     variable = {"keys": ["beam.plates[1].thickness", "beam.plates[2].thickness"], "values": [-1, 0.004, 0.006, 0.5]}
     results = megafloat.optimise(megafloat.build_case(changed(SMALL, {"optimise.variables": [variable]})))
@@ -108,13 +119,13 @@ def test_the_steel_is_that_of_the_segments_the_shells_and_every_module():
 class Formula:
     """Stands for `Trials`, with a demand that is given. Its estimates are too low by ``flattery``."""
 
-    def __init__(self, space, demand, flattery=0.0):
-        self.space, self.demand, self.flattery, self.history = space, demand, flattery, []
+    def __init__(self, space, demand, flattery, others):
+        self.space, self.demand, self.flattery, self.others, self.history = space, demand, flattery, others, []
 
     def estimate(self, values, like=None, careful=False):
         steel = self.space.steel(values)
         bias = 1 if self.wholes else 1 - self.flattery
-        demands = {"stress 0": bias * self.demand(*values)}
+        demands = {"stress 0": bias * self.demand(*values), **self.others}
         self.history.append(
             Trial(values, Fidelity("careful" if careful else "rough"), steel.mass, steel.fraction, demands)
         )
@@ -122,7 +133,11 @@ class Formula:
 
     def whole(self, values):
         self.history.append(
-            replace(self.estimate(values), fidelity=Fidelity.WHOLE, demands={"stress 0": self.demand(*values)})
+            replace(
+                self.estimate(values),
+                fidelity=Fidelity.WHOLE,
+                demands={"stress 0": self.demand(*values), **self.others},
+            )
         )
         return self.history[-1]
 
@@ -131,9 +146,9 @@ class Formula:
         return [each for each in self.history if each.fidelity == Fidelity.WHOLE]
 
 
-def searched(demand, flattery=0.0):
+def searched(demand, flattery=0.0, others=None):
     space = space_of(changed(SMALL, {"optimise": {"variables": SMALL["optimise"]["variables"][:1]}}))
-    trials = Formula(space, demand, flattery)
+    trials = Formula(space, demand, flattery, others or {})
     Search(space, trials).run()
     return trials.wholes
 
@@ -149,6 +164,11 @@ def test_a_winner_whose_whole_run_fails_is_corrected():
     first, *_, last = searched(lambda thickness: 0.015 / thickness, flattery=0.05)
     assert (first.passes, last.passes) == (False, True)
     assert last.values[0] == pytest.approx(0.015, rel=0.01)
+
+
+def test_a_check_that_no_steel_can_mend_excuses_no_other():
+    nearest = best_of(*searched(lambda thickness: 0.04 / thickness, others={"wet_deck 0": 1.5}))
+    assert nearest.values[0] == pytest.approx(0.04, rel=0.01)
 
 
 @pytest.mark.parametrize(

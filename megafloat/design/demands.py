@@ -31,11 +31,15 @@ def demands_of(finding: Finding, errors: Mapping[str, float]) -> dict[str, float
     }
 
 
+def check_of(region: str) -> str:
+    return region.rpartition(" ")[0]
+
+
 def by_check(demands: Mapping[str, float]) -> dict[str, float]:
     """The largest of each."""
     largest: dict[str, float] = {}
     for key, demand in demands.items():
-        name = key.rpartition(" ")[0]
+        name = check_of(key)
         largest[name] = max(demand, largest.get(name, 0.0))
     return largest
 

@@ -2,17 +2,17 @@
 
 A stress goes nearly as a power of a thickness. So each region's demand d is taken as ln d = ln d₀ + G (z − z₀) in the
 coordinates z of `Space`, and the steel as linear in the values, with slopes from one trial for each range. Within a move
-limit, a linear programme finds the lowest demand that this model can reach, and SLSQP then the least steel that reaches
-it or passes. The move limit is halved when the model misleads. See Haftka and Gürdal, Elements of Structural
-Optimization, on sequential approximate optimisation.
+limit, a linear programme finds how near to passing this model can bring the checks, and SLSQP then the least steel that
+does so. The move limit is halved when the model misleads.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import linprog, minimize
 
 from megafloat.arrays import Floats
+from megafloat.design.demands import check_of
 from megafloat.study.sizing.space import Space
 from megafloat.study.sizing.trial import Fidelity, Trial, Values, best_of
 from megafloat.study.sizing.trials import Trials
@@ -56,16 +56,16 @@ class Descent:
 
     def run(self, start: Trial, margin: float, gain: float) -> Trial:
         """The best design that is not rough. It aims at a demand of 1 − ``margin``, and stops when it expects to save
-        less than the fraction ``gain`` of the steel; or where nothing passes, of the demand.
+        less than the fraction ``gain`` of the steel; or where nothing passes, of the excess.
         """
         here, seen = start, [start]
         limit, last_step = _FIRST_MOVE_LIMIT, np.zeros(len(self._space.ranged))
         for _ in range(_MOST_STEPS if start.is_valid and self._space.ranged else 0):
             point = self._space.point(here.values)
-            step, steel, demand = self._step(here, limit, margin)
+            step, steel, excess = self._step(here, limit, margin)
             values = self._space.values(self._choice, point + step)
             saves_steel = steel < (1 - gain) * here.steel_mass
-            is_worth_it = saves_steel if here.demand <= 1 else demand < max(1, (1 - gain) * here.demand)
+            is_worth_it = saves_steel if here.demand <= 1 else excess <= max(1, (1 - gain) * here.excess)
             if not is_worth_it or values == here.values or limit < _SMALLEST_MOVE_LIMIT:
                 if here.fidelity != Fidelity.ROUGH:
                     break
@@ -97,7 +97,7 @@ class Descent:
         return best
 
     def _step(self, here: Trial, limit: float, margin: float) -> tuple[Floats, float, float]:
-        """With the steel and the demand that the model expects of it."""
+        """With the steel and the excess that the model expects of it."""
         space = self._space
         point = space.point(here.values)
         if not self._slopes or np.abs(point - self._slopes.point).max() > _SLOPES_HOLD:
@@ -109,14 +109,15 @@ class Descent:
         bounds = np.column_stack([(space.lower - point).clip(-limit, 0), (space.upper - point).clip(0, limit)])
         room = max(np.log(_FULLEST / max(here.steel_fraction, _NEGLIGIBLE)), 0)
 
-        # The unknowns are the step and the highest ln d.
+        # The unknowns are the step, and each check's highest ln d.
+        names, of_region = np.unique([check_of(region) for region in regions], return_inverse=True)
         lowest = linprog(
-            np.append(flat, 1),
-            np.block([[rises, -np.ones((len(rises), 1))], [slopes.steel_fraction, 0]]),
+            np.append(flat, np.ones(len(names))),
+            np.block([[rises, -np.eye(len(names))[of_region]], [slopes.steel_fraction, np.zeros(len(names))]]),
             np.append(-levels, room),
-            bounds=[*bounds, (np.log(1 - margin), None)],
+            bounds=[*bounds, *[(np.log(1 - margin), None)] * len(names)],
         )
-        first, ceiling = (lowest.x[:-1], lowest.x[-1]) if lowest.success else (flat, levels.max())
+        first, ceiling = (lowest.x[: len(flat)], lowest.x[len(flat) :][of_region]) if lowest.success else (flat, levels)
 
         def steel(step: Floats) -> float:
             return 1 + slopes.steel_mass @ (space.sizes(point + step) - space.sizes(point)) / here.steel_mass
@@ -134,7 +135,8 @@ class Descent:
             options={"ftol": 1e-10},
         )
         step = lightest.x if slack(lightest.x).min() > -1e-4 else first
-        return step, steel(step) * here.steel_mass, float(np.exp((levels + rises @ step).max()))
+        expected = replace(here, demands=dict(zip(regions, np.exp(levels + rises @ step), strict=True)))
+        return step, steel(step) * here.steel_mass, expected.excess
 
     def _differences(self, here: Trial) -> _Slopes:
         space = self._space
@@ -170,4 +172,4 @@ class Descent:
 def _is_misled(here: Trial, there: Trial) -> bool:
     if not there.is_valid or (there.obstacle and not here.obstacle):
         return True
-    return there.demand > (_OVERSHOOT if here.demand < _NEARLY else here.demand)
+    return there.excess > (_OVERSHOOT if here.excess < _NEARLY else here.excess)

@@ -16,7 +16,7 @@ _MARGIN = 2e-3
 """On the demand, for what the kept solves miss. It doubles with each whole run that does not bear them out."""
 _WORTH_A_TRIAL = 3e-3
 _WORTH_A_RUN = 0.01
-"""Fractions of the steel; or where nothing passes, of the demand."""
+"""Fractions of the steel; or where nothing passes, of the excess."""
 _MOST_CORRECTIONS = 6
 """Whole runs of a winner, for one choice of the listed values."""
 _SAMPLES_FOR_A_RANGE = 2
@@ -111,7 +111,7 @@ class Search:
         points: list[Floats] = [space.upper, *(space.lower + fractions * (space.upper - space.lower))]
         designs = [lightest, *(space.values(space.choice(lightest), point) for point in points)]
         heaviest = _LIGHTER * best.steel_mass if best.passes else np.inf
-        steels = ((values, space.steel_or_infinity(values)) for values in designs)
+        steels = ((values, space.steel_or_infinity(values)) for values in designs if values != best.values)
         return list(
             islice((values for values, steel in steels if steel.mass < heaviest and steel.fraction <= 1), count)
         )
@@ -139,4 +139,4 @@ def _is_worth_a_run(estimate: Trial, whole: Trial) -> bool:
         return True
     if whole.demand <= 1:
         return estimate.steel_mass < (1 - _WORTH_A_RUN) * whole.steel_mass
-    return estimate.demand < max(1, (1 - _WORTH_A_RUN) * whole.demand)
+    return estimate.excess <= max(1, (1 - _WORTH_A_RUN) * whole.excess)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from math import prod
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -48,13 +49,18 @@ class Trial:
         return by_check(self.demands)
 
     @property
+    def excess(self) -> float:
+        """The product of the checks' demands that are above one. A check that cannot be met excuses no other."""
+        return prod(max(demand, 1.0) for demand in self.checks.values()) if self.is_valid else np.inf
+
+    @property
     def passes(self) -> bool:
         return not self.obstacle and self.demand <= 1
 
     @property
     def rank(self) -> tuple[bool, bool, float, float]:
         """The best is the lowest: the lightest that passes, or else the nearest to passing."""
-        return not self.is_valid, bool(self.obstacle), max(self.demand, 1), self.steel_mass
+        return not self.is_valid, bool(self.obstacle), self.excess, self.steel_mass
 
 
 def best_of(*trials: Trial) -> Trial:
