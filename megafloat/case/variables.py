@@ -19,9 +19,19 @@ Steps: TypeAlias = tuple[str | int, ...]
 """Keys of tables, and indices from 0."""
 
 _PART = re.compile(r"(\w+)((?:\[[1-9]\d{0,3}\])*)")
-_NOT_THE_DESIGN = {*DesignTables.model_fields, "title", "water", "waves", "solver", "output"}
+_NOT_THE_DESIGN = {
+    *DesignTables.model_fields,
+    "title",
+    "water",
+    "wind",
+    "current",
+    "damping_lids",
+    "waves",
+    "solver",
+    "output",
+}
 _OF_THE_MODEL = {"panel_size", "element_size", "modes", "surface_loss", "panel_damping", "acoustic_modes"}
-_LIMITS = {"allowable_force", "allowable_moment"}
+_LIMITS = {"breaking_load", "safety_factor", "hot_spots"}
 """A search over any of these would find the most lenient check or the crudest model, and not the lightest steel."""
 
 
@@ -73,7 +83,8 @@ def check_variables(table: OptimiseTable, keys: dict[str, Any]) -> None:
 
 def _checked_steps(key: str, variable: VariableTable, keys: dict[str, Any]) -> Steps:
     steps = steps_of(key, keys)
-    if steps[0] in _NOT_THE_DESIGN or steps[-1] in _OF_THE_MODEL | _LIMITS:
+    is_limit = not _LIMITS.isdisjoint(steps) or str(steps[-1]).startswith("allowable_")
+    if steps[0] in _NOT_THE_DESIGN or steps[-1] in _OF_THE_MODEL or is_limit:
         raise InputError(f"{key} is of the seas, the limits or the calculation, and not of the design. Use [sweep].")
     if variable.range and not isinstance(value_at(keys, steps), int | float | None):
         raise InputError(f"{key} is not one number, so it cannot have a range. List its values.")

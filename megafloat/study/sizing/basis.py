@@ -9,8 +9,10 @@ import xarray as xr
 
 from megafloat.design.assessment import Assessment
 from megafloat.design.demands import demands_of
+from megafloat.design.extreme_values import StormMaxima
 from megafloat.design.findings import Findings
 from megafloat.design.headings import degrees
+from megafloat.design.long_term import Lifetime
 from megafloat.design.mesh_error import mesh_errors
 from megafloat.design.second_mesh import second_mesh_of
 from megafloat.design.storms import in_waves
@@ -58,6 +60,18 @@ class _Solves:
         return {omega: at_headings(record, self._headings) for omega, record in records.items()}
 
 
+class _OfTheLimits(Assessment):
+    """It leaves out the figures that cannot decide, whose error estimates would take much of a trial's time."""
+
+    @property
+    def checks(self) -> dict[str, StormMaxima | Lifetime]:
+        return {
+            name: check
+            for name, check in super().checks.items()
+            if name == "stress" or isinstance(check, Lifetime) or check.variances.response.limit is not None
+        }
+
+
 class Basis:
     def __init__(self, job: Prepared, results: xr.Dataset, findings: Findings, folder: Path, options: Options) -> None:
         """Of the run that gave these results, and stored its solves in ``folder``."""
@@ -95,7 +109,7 @@ class Basis:
         results = collect(job.case, job.model, job.static, self._first.records(job.model, extraction))
         results.attrs["stated_keys"] = self._attrs["stated_keys"]
         second = self._on_second_mesh(job) if errors is None else None
-        assessment = Assessment(View(with_second_mesh(results, second) if second else results), job.basis)
+        assessment = _OfTheLimits(View(with_second_mesh(results, second) if second else results), job.basis)
         return Findings(assessment, mesh_errors(assessment) if second else errors or self.mesh_errors)
 
     def _on_second_mesh(self, job: Prepared) -> xr.Dataset | None:

@@ -3,7 +3,6 @@
 from itertools import islice
 
 import numpy as np
-from scipy.stats import qmc
 
 from megafloat.arrays import Floats
 from megafloat.study.sizing.descent import Descent
@@ -102,12 +101,12 @@ class Search:
         return best
 
     def _samples(self, lightest: Values, best: Trial) -> list[Values]:
-        """The lightest design, and some of a Halton sequence: only lighter ones, if ``best`` passes."""
+        """The lightest design, and some from all over the ranges: only lighter ones, if ``best`` passes."""
         space = self._space
         count = space.table.samples
         if count is None:
             count = _SAMPLES_FOR_A_RANGE * len(space.ranged) * (1 if best.passes else _MORE_WHERE_NOTHING_PASSES)
-        fractions = qmc.Halton(len(space.ranged), scramble=False).random(_CANDIDATES_FOR_A_SAMPLE * count + 1)[1:]
+        fractions = _spread_out(_CANDIDATES_FOR_A_SAMPLE * count, len(space.ranged))
         points: list[Floats] = [space.upper, *(space.lower + fractions * (space.upper - space.lower))]
         designs = [lightest, *(space.values(space.choice(lightest), point) for point in points)]
         heaviest = _LIGHTER * best.steel_mass if best.passes else np.inf
@@ -115,6 +114,12 @@ class Search:
         return list(
             islice((values for values, steel in steels if steel.mass < heaviest and steel.fraction <= 1), count)
         )
+
+
+def _spread_out(count: int, dimensions: int) -> Floats:
+    """Points of the unit cube, 1/2 + k φ^−j modulo one, where φ^(d+1) = φ + 1. The first few are already even."""
+    ratio = np.roots([1, *[0] * (dimensions - 1), -1, -1]).real.max()
+    return (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, dimensions + 1))) % 1
 
 
 def _hope(sample: Trial, best: Trial, expected: float) -> float:
