@@ -193,3 +193,36 @@ def test_a_long_waves_froude_krylov_force_reaches_through_the_air():
     assert results.Froude_Krylov_force[0, 0, 2].real == pytest.approx(
         results.hydrostatic_stiffness.values[2, 2], rel=1e-4
     )
+
+
+def test_openfast_gets_every_pair_of_headings_and_one_headings_qtf(tmp_path):
+    """HydroDyn reads 8 and 9 columns, for exp(+iωt), and fills the other triangle of the .12d with conjugates."""
+    results = run(ASKEW, {"output.second_order": "qtf"})
+    with pytest.warns(UserWarning, match="no .12d file"):
+        megafloat.export(results, tmp_path / "all", "openfast")
+    assert clients.openfast(tmp_path / "all", 165).drift.shape == (3, 27)
+    arm = results.rotation_center.values
+
+    def about_the_origin(loads):
+        return np.concatenate([loads[..., :3], loads[..., 3:] + np.cross(arm, loads[..., :3])], axis=-1) / WEIGHT
+
+    rows = np.loadtxt(tmp_path / "all" / "results.9").reshape(3, 3, 3, 6, 8)
+    assert rows[0, 0, 2, 4, 1:4].tolist() == [150, 210, 5]
+    assert difference(rows[..., 6:] @ [1, -1j], about_the_origin(results.drift_pairs.values)) < 1e-5
+
+    megafloat.export(results, tmp_path / "one", "openfast", heading=180)
+    rows = np.loadtxt(tmp_path / "one" / "results.12d").reshape(6, 6, 9)
+    first, second = np.tril_indices(3)
+    assert rows[:, 0, :2] == pytest.approx(results.period.values[np.column_stack([first, second])], rel=1e-6)
+    assert (
+        difference(rows[..., 7:] @ [1, -1j], about_the_origin(results.difference_qtf.values[first, second, 1])) < 1e-5
+    )
+
+
+def test_each_of_two_bodies_has_its_mean_drift_in_wamits_file(tmp_path):
+    results = run(PAIR, {"output.second_order": "mean"})
+    megafloat.export(results, tmp_path, "wamit")
+    rows = np.loadtxt(tmp_path / "results.9")
+    own = rows[(rows[:, 1] == 180) & (rows[:, 2] == 180), 6].reshape(-1, 12)
+    assert difference(own, results.drift_force.sel(wave_direction=np.pi) / WEIGHT) < 1e-5
+    assert not (tmp_path / "results.8").exists()

@@ -14,9 +14,11 @@ from megafloat.errors import InputError
 from megafloat.mesh.panels import Panels
 
 SPACING = 1.4
-"""The mean step between the points, in typical panels. A wave that the mesh resolves has over four to its length."""
+"""The mean step between the points, in typical panels."""
 _STANDOFF = 1.6
 """From the hull to a wall, in steps, where no other body is in the way."""
+_ALONG = 0.8
+"""Of a step, along a wall. A line needs π points to a wavelength, so it holds waves down to 3.5 panels."""
 _NARROWEST_GAP = 0.05
 """In panels. In a narrower gap the panels' own edges rule the flow."""
 _FINEST = 0.25
@@ -160,5 +162,5 @@ def _walls(limits: Floats, steps: Floats, scales: Floats) -> Iterator[Face]:
     """The waves fade downwards, and the points crowd at the top by themselves. So the steps in z are longer."""
     for side, axis in product(range(2), repeat=2):
         step = float(steps[side, axis])
-        lines = line(limits[:, 1 - axis], step), line(limits[:, 2], _STANDOFF * step)
+        lines = line(limits[:, 1 - axis], _ALONG * step), line(limits[:, 2], _STANDOFF * step)
         yield Face(axis, float(limits[side, axis]), 2 * side - 1, lines, _LAYER * float(scales[side, axis]))

@@ -24,7 +24,7 @@ from megafloat.response.model import FloaterModel
 from megafloat.response.motions import WaveResponse
 from megafloat.response.quadratic import Waves, hull_velocity
 from megafloat.response.second_order import hull_potentials, rigid_modes, summed
-from megafloat.sea.bound_waves import bound_pressure
+from megafloat.sea.bound_waves import bound_pressure, wavenumbers
 
 _KNOTS = 10
 """The most frequencies that are solved only for Ψ."""
@@ -114,7 +114,9 @@ class PotentialForces:
         self._knots = np.array(sorted(radiations))
         self._radiations = [radiations[each] for each in self._knots]
         self._displacements = np.tile(model.floater.normal_displacement[:, rigid_modes(model.floater)], 2)
-        self._pressure, self._kappa = bound_pressure(model.floater.water, omega)
+        i, j = np.tril_indices(len(omega), -1)
+        self._pressure, self._kappa = np.zeros((2, len(omega), len(omega)))
+        self._pressure[i, j], self._kappa[i, j] = bound_pressure(model.floater.water, omega[i], omega[j])
 
     def _bands(self) -> Iterator[tuple[Complexes, list[tuple[Integers, Integers, Floats]]]]:
         """For each two neighbouring knots: their radiations side by side, and the pairs i > j between them in batches."""
@@ -134,7 +136,7 @@ class PotentialForces:
         floater, force = self._floater, self._empty()
         panels, depth = floater.hull.panels, floater.water.depth
         travel = np.array([np.cos(heading), np.sin(heading)])
-        k = np.array([floater.water.wavenumber(each) for each in self._omega])
+        k = wavenumbers(floater.water, self._omega)
         phases = np.exp(1j * np.outer(k, panels.centroid[:, :2] @ travel)).astype(np.complex64)
         z = panels.centroid[:, 2].astype(np.float32)
         for both, batches in self._bands():

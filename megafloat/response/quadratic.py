@@ -24,6 +24,7 @@ from megafloat.mesh.shore import Level, at_level
 from megafloat.response.air import HEAT_CAPACITY_RATIO, compliance
 from megafloat.response.control import ControlVolume
 from megafloat.response.floater import Floater
+from megafloat.sea.bound_waves import wavenumbers
 from megafloat.sea.water import Water
 
 
@@ -46,8 +47,7 @@ class Waves:
 
 def incident_wave(water: Water, omega: Floats, headings: Floats, points: Floats) -> tuple[Complexes, Complexes]:
     """ψ0 (points, states), and its gradient (3, points, states)."""
-    distinct, which = np.unique(omega, return_inverse=True)
-    k = np.array([water.wavenumber(each) for each in distinct])[which]
+    k = wavenumbers(water, omega)
     z = points[:, 2:]
     travel = k * np.array([np.cos(headings), np.sin(headings)])
     phase = np.exp(1j * (points[:, :2] @ travel)) * (water.gravity / omega**2 / (1 + np.exp(-2 * k * water.depth)))

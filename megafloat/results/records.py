@@ -64,9 +64,9 @@ def needs_all_headings(model: FloaterModel) -> bool:
 
 def _for_the_second_order(response: WaveResponse) -> Record:
     model, kept = response.model, {}
-    if needs_all_headings(model):
+    if needs_all_headings(model) and len(response.hydrodynamics.headings) > 1:
         kept[CONTROL_PAIRS] = quadratic_forces(model, waves_of(response.afloat), pairs=True).astype(np.complex64)
-    elif has_pairs(model):
+    if has_pairs(model) and not model.requests.second_order:
         kept[FAR_FIELD] = summed(response.afloat, response.hydrodynamics.far_field).T.astype(np.complex64)
     if model.has_qtf:
         waves = waves_of(response.afloat)
