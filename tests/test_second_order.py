@@ -9,7 +9,6 @@ from megafloat import InputError
 from megafloat.assembly.hulls import build_hulls
 from megafloat.design.newman import newman_shortfall, newman_warnings, set_down_force
 from megafloat.design.view import View
-from megafloat.mesh.panels import rectangle
 from megafloat.response import qtf
 from megafloat.sea.bound_waves import bound_pressure
 from megafloat.sea.spectra import SeaState, jonswap

@@ -16,7 +16,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from megafloat.arrays import Complexes, Floats, Integers
+from megafloat.arrays import Floats, Integers
 from megafloat.design.directions import Seaways
 from megafloat.design.drag_response import DraggedWaves, Mechanism
 from megafloat.design.responses import Response, power
@@ -119,12 +119,12 @@ class StateDrag:
             sets = np.arange(len(self._anchors))
             waves = DraggedWaves(self.mechanism, coefficients, sets, self._anchors, self.linearisation.in_still_water)
             weights = np.broadcast_to(self.weights.sum(axis=0)[:, None], (self.weights.shape[1], len(sets)))
-            return _of_the_speed(*_covariances(waves.velocities(), weights, partner), partner)
+            return _of_the_speed(*_covariances(waves, weights, partner), partner)
         found = []
         for anchor, own in zip(self._anchors, coefficients, strict=True):
             circle = np.flatnonzero(self._directions[:, anchor].any(axis=0))
             waves = self._waves(own, circle)
-            parts = _covariances(waves.velocities(), self.weights.T @ self._directions[:, anchor, circle], partner)
+            parts = _covariances(waves, self.weights.T @ self._directions[:, anchor, circle], partner)
             found.append([np.take_along_axis(part, self._images[waves.sets], 1).sum(axis=0) for part in parts])
         variances, covariances = np.transpose(found, (1, 0, 2))
         return _of_the_speed(variances, covariances, partner)
@@ -192,13 +192,14 @@ class StateDrag:
         return total.clip(0)
 
 
-def _covariances(velocities: Complexes, weights: Floats, partner: Integers) -> tuple[Floats, Floats]:
+def _covariances(waves: DraggedWaves, weights: Floats, partner: Integers) -> tuple[Floats, Floats]:
     """Each (waves, elements): the variance, and the covariance with the other component. ``weights`` are (frequencies, waves)."""
-    rows = weights.T[:, None].astype(np.float32)
-    variances = (rows @ (velocities.real**2 + velocities.imag**2).transpose(1, 0, 2))[:, 0].astype(float)
-    covariances, paired = np.zeros_like(variances), np.flatnonzero(partner != np.arange(len(partner)))
-    products = (velocities[..., paired] * velocities[..., partner[paired]].conj()).real
-    covariances[:, paired] = (rows @ products.transpose(1, 0, 2))[:, 0]
+    variances, covariances = np.zeros((2, weights.shape[1], len(partner)))
+    paired = np.flatnonzero(partner != np.arange(len(partner)))
+    for wave, own in enumerate(np.tile(weights.T, 2).astype(np.float32)):
+        velocities = waves.velocities(wave)
+        variances[wave] = own @ velocities**2
+        covariances[wave, paired] = own @ (velocities[:, paired] * velocities[:, partner[paired]])
     return variances, covariances
 
 
