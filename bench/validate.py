@@ -12,7 +12,7 @@ import time
 
 from checkout import ROOT
 
-from verification import elastic, others, rigid, runway, shells, tools
+from verification import elastic, others, rigid, runway, second_order, shells, tools
 from verification.rows import as_markdown
 
 TABLES = {
@@ -26,6 +26,9 @@ TABLES = {
     "runway": runway.storm_moments,
     "acoustic": runway.acoustic_modes,
     "wamit": others.wamit,
+    "far-field": second_order.against_the_far_field,
+    "cylinder": second_order.cylinder,
+    "edges": second_order.sharp_edges,
     "plate": others.floating_plate,
     "shell": shells.against_calculix,
     "exports": tools.exports,
@@ -33,15 +36,20 @@ TABLES = {
 }
 
 
+def write_table(name: str, table: str) -> None:
+    page = ROOT / "docs" / "validation.md"
+    before, after = re.split(rf"(?s)<!-- {name} -->.*?<!-- end -->", page.read_text("utf-8"))
+    page.write_text(f"{before}<!-- {name} -->\n{table}\n<!-- end -->{after}", "utf-8")
+
+
 def main() -> int:
-    page, misses = ROOT / "docs" / "validation.md", 0
+    misses = 0
     for name in sys.argv[1:] or TABLES:
         start, rows = time.monotonic(), list(TABLES[name]())
         table = as_markdown(rows)
         misses += sum(row.missed for row in rows)
         print(f"{name}, in {time.monotonic() - start:.0f} s\n{table}\n", flush=True)
-        before, after = re.split(rf"(?s)<!-- {name} -->.*?<!-- end -->", page.read_text("utf-8"))
-        page.write_text(f"{before}<!-- {name} -->\n{table}\n<!-- end -->{after}", "utf-8")
+        write_table(name, table)
     return int(misses > 0)
 
 

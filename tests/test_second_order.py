@@ -9,6 +9,7 @@ from megafloat import InputError
 from megafloat.assembly.hulls import build_hulls
 from megafloat.design.newman import newman_shortfall, newman_warnings, set_down_force
 from megafloat.design.view import View
+from megafloat.execution.mirrored import Images, unpacked
 from megafloat.response import qtf
 from megafloat.sea.bound_waves import bound_pressure
 from megafloat.sea.spectra import SeaState, jonswap
@@ -223,3 +224,40 @@ def test_panels_that_are_too_large_for_the_control_surface_are_named():
 def test_what_cannot_be_done_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         run(FLOATERS["Two boxes, 3 m apart"], changes)
+
+
+def test_a_symmetric_field_is_stored_smaller_with_nothing_lost():
+    random = np.random.default_rng(0)
+    points = (random.uniform(1, 9, (5000, 1, 3)) * [[1, 1, -1], [1, -1, -1], [-1, 1, -1], [-1, -1, -1]]).reshape(-1, 3)
+    x, y, z = points.T
+    values = np.column_stack([x, x * y, y * z, z, x + y]).astype(np.complex64)
+    centre = np.array([30.0, -4.0, -2.0])
+    stored = Images.of(points + centre * [1, 1, 0], centre).packed("field", values)
+    assert stored["field"].shape == (20_000, 1)
+    assert np.array_equal(unpacked("field", stored), values)
+
+
+def test_the_volturnus_has_wamits_surge_forces(reference_data):
+    omega = [0.8, 1.0]
+    results = megafloat.run(second_order.volturnus_case(np.array(omega), {"second_order": "qtf"}))
+    theirs = second_order.volturnus_qtf().sel(omega=omega, other_omega=omega, influenced_dof="Surge")
+    assert difference(results.difference_qtf[:, :, 0, 0] / second_order.VOLTURNUS_WEIGHT, theirs) < 0.15
+
+
+def test_warped_panels_leave_no_leak_in_the_waterline(tmp_path):
+    """Flattening them parts their corners. The same hull in triangles has no such gaps."""
+    corners = shapes.revolved(shapes.polyline(np.array([[10, 0], [8, -4], [0, -4]], float), [4, 3]), 32)
+    corners[..., 0] += 0.02 * corners.prod(axis=2)
+    triangles = np.concatenate([corners[:, [0, 1, 2, 2]], corners[:, [0, 2, 3, 3]]])
+    waves = {"frequencies": [0.9], "headings": [0]}
+    warped, tight = (
+        run({"hull": {"mesh": meshed(tmp_path, each)}, "waves": waves}, MEAN) for each in (corners, triangles)
+    )
+    heights = warped.panel_corners.values[..., 2]
+    assert np.any((heights > -0.1) & (heights < -1e-3))
+    assert warped.drift_force.values[0, 0, 2] == pytest.approx(tight.drift_force.values[0, 0, 2], rel=0.03)
+
+
+def test_frequencies_that_all_but_coincide_have_the_mean_drift_between_them():
+    results = run(BARGE, QTF | {"water.depth": 20.0, "waves.frequencies": [0.9, 0.9 + 1e-15]})
+    assert results.difference_qtf.values[1, 0, :, 0] == pytest.approx(results.drift_force.values[0, :, 0], rel=1e-3)

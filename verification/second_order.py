@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,13 @@ import xarray as xr
 from scipy.special import h1vp, roots_legendre
 
 import megafloat
+from megafloat.assembly.hulls import build_hulls
+from megafloat.execution.options import Options
+from megafloat.execution.progress import Progress
 from megafloat.sea.water import Water
+from megafloat.study.floaters import prepare, solve_together
 from verification import shapes
+from verification.pressure_integration import by_pressure
 from verification.rows import Row, difference, reference_data
 
 _GIRDER = {"youngs_modulus": 2.1e11, "depth": 8.0, "neutral_axis": 4.0, "shear_centre": 4.0, "area": 1.0, "modes": 12}
@@ -112,7 +118,7 @@ def _volturnus_file(name: str) -> Path:
     return reference_data() / "wamit_volturnus_second_order" / name
 
 
-def volturnus_case(frequencies: np.ndarray, second_order: str | None) -> megafloat.Case:
+def volturnus_case(frequencies: np.ndarray, output: dict) -> megafloat.Case:
     lines = _volturnus_file("run.frc").read_text().splitlines()
     inertia, damping, stiffness = (np.loadtxt(lines[start : start + 6]).tolist() for start in (5, 12, 19))
     mass = {"mass": inertia[0][0], "centre": [0, 0, -2.32], "rotation_centre": [0, 0, 0], "inertia_matrix": inertia}
@@ -122,7 +128,7 @@ def volturnus_case(frequencies: np.ndarray, second_order: str | None) -> megaflo
             "hull": {"mesh": str(reference_data() / "meshes" / "volturnus_half.gdf")},
             "mass": mass | {"damping_matrix": damping, "stiffness_matrix": stiffness},
             "waves": {"frequencies": frequencies.tolist(), "headings": [0]},
-            "output": {"second_order": second_order} if second_order else {},
+            "output": output,
         }
     )
 
@@ -141,7 +147,8 @@ def volturnus_rows(results: xr.Dataset) -> Iterator[Row]:
     """From 0.4 to 1.2 rad/s, each as a fraction of its own curve's peak. The QTF's are of the complex difference."""
     span = {"omega": slice(0.39, 1.21), "other_omega": slice(0.39, 1.21)}
     theirs = volturnus_qtf().sel(span)
-    ours = results.difference_qtf.isel(wave_direction=0).sel(span) / VOLTURNUS_WEIGHT
+    ours = results.difference_qtf.isel(wave_direction=0) / VOLTURNUS_WEIGHT
+    ours = ours.sel(omega=theirs.omega, other_omega=theirs.other_omega)
     for mode in VOLTURNUS_MODES:
         for offset in range(5):
             error = difference(*(each.sel(influenced_dof=mode).values.diagonal(-offset) for each in (ours, theirs)))
@@ -149,5 +156,16 @@ def volturnus_rows(results: xr.Dataset) -> Iterator[Row]:
             yield Row(mode, quantity, error, tolerance=0.1 if not offset else 0.15 if mode == "Surge" else None)
 
 
-def volturnus() -> Iterator[Row]:
-    yield from volturnus_rows(megafloat.run(volturnus_case(VOLTURNUS_FREQUENCIES, "qtf")))
+def sharp_edges() -> Iterator[Row]:
+    """Both methods on the VolturnUS-S's mesh and on that quartered, where they differ most from WAMIT's pressures."""
+    case = volturnus_case(np.array([0.6, 0.95]), {"second_order": "mean", "panel_pressures": True})
+    for refinement in (1, 2):
+        hulls = build_hulls(case, refinement)
+        (results,) = solve_together([prepare(case, None, hulls)], [None], Options(), Progress(quiet=True))
+        forces = {"control surface": results.drift_force.values[:, 0]}
+        forces["pressure"] = by_pressure(results, hulls[0].panels).diagonal().real.T
+        for (method, force), (k, mode) in product(forces.items(), [(1, "Heave"), (0, "Pitch")]):
+            omega = results.omega.values[k]
+            theirs = volturnus_qtf().sel(omega=omega, other_omega=omega, influenced_dof=mode).real.item()
+            ours = force[k, VOLTURNUS_MODES[mode] - 1] / VOLTURNUS_WEIGHT
+            yield Row(f"{len(hulls[0].panels):,} panels, {method}", f"{mode} at {omega} rad/s", ours, theirs)

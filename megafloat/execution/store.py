@@ -11,10 +11,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from megafloat.execution.mirrored import Images, unpacked
 from megafloat.files.atomic import write_atomically, writing
 from megafloat.hydro import code
 from megafloat.hydro.contents import Contents, Extraction, Request, digest
@@ -23,7 +25,7 @@ from megafloat.hydro.hydrodynamics import Hydrodynamics, SolverLog
 SOLVES = "frequencies"
 """The folder, inside a run's, that holds them."""
 _NAME = re.compile(r"(?P<omega>[\d.e+-]+|inf)-(single|double)(-[0-9a-f]{16})?\.npz")
-_DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, RuntimeError)
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, RuntimeError)
 _HEAD = ("about", "cushion_panels", "sketch")
 
 
@@ -41,7 +43,7 @@ class StoredSolve:
         """None if the file is damaged or gone."""
         with suppress(*_DAMAGE), self.path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
             names = self.extraction.names if 0 < self.omega < np.inf else ("integrals",)
-            arrays = {name: stored[name] for name in names}
+            arrays = {name: unpacked(name, stored) for name in names}
             return self.extraction.of(Hydrodynamics(self.omega, self.headings, self.log, **arrays))
         return None
 
@@ -86,11 +88,30 @@ class Store:
         about |= {"omega": solved.omega, "headings": solved.headings, "log": asdict(solved.log)}
         head = dict(zip(_HEAD, (np.array(json.dumps(about)), contents.cushion_panels, contents.sketch), strict=True))
         buffer = io.BytesIO()
-        np.savez(buffer, allow_pickle=False, **head, **solved.arrays())
+        np.savez(buffer, allow_pickle=False, **head, **self._packed(solved))
         name = digest(self._code, contents.key, solved.headings)[:16]
         path = self.folder / f"{float(solved.omega)!r}-{self._precision}-{name}.npz"
         write_atomically(path, buffer.getbuffer())
         self._paths[solved.omega].insert(0, path)
+
+    @cached_property
+    def _images(self) -> dict[str, Images]:
+        """For the large fields of the second order."""
+        panels, outputs = self._request.problem.hull.panels, self._request.problem.outputs
+        if not len(outputs.control_points):
+            return {}
+        places = {
+            "control_potentials": outputs.control_points,
+            "cushion_elevations": panels.centroid[outputs.cushion_panels],
+        }
+        places["panel_pressures"] = panels.centroid
+        return {name: Images.of(points, panels.bounds.mean(axis=0)) for name, points in places.items() if len(points)}
+
+    def _packed(self, solved: Hydrodynamics) -> dict[str, np.ndarray]:
+        arrays = solved.arrays()
+        for name in self._images.keys() & arrays.keys():
+            arrays |= self._images[name].packed(name, arrays[name])
+        return arrays
 
     def prune(self) -> None:
         """Remove the run's own solves that no longer hold. Those of the other precision are not judged."""

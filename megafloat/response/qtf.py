@@ -30,6 +30,8 @@ _KNOTS = 10
 """The most frequencies that are solved only for Ψ."""
 _CROWDING = 1.5
 """They lie closer at the low end, where slow motions resonate."""
+_LOWEST = 0.01
+"""None is solved below this fraction of the lowest wave frequency."""
 _VALUES_AT_ONCE = 100_000
 """Pairs of frequencies times panels."""
 
@@ -45,7 +47,8 @@ def radiation_of(response: WaveResponse) -> Complexes:
 
 def extra_frequencies(omega: Floats) -> list[float]:
     """Those at which Ψ must be solved besides ``omega``, so that it can be interpolated at every difference."""
-    differences = np.unique([float(f"{each:.4g}") for each in np.unique(np.subtract.outer(omega, omega)) if each > 0])
+    exact = np.unique(np.subtract.outer(omega, omega))
+    differences = np.unique([float(f"{max(each, _LOWEST * omega[0]):.4g}") for each in exact[exact > 0]])
     if len(differences) <= _KNOTS:
         return [each for each in differences.tolist() if np.abs(omega / each - 1).min() > 1e-3]
     knots = differences[-1] * np.linspace(0, 1, _KNOTS + 1) ** _CROWDING

@@ -5,6 +5,9 @@ import numpy as np
 from megafloat.arrays import Floats
 from megafloat.sea.water import Water
 
+_CLOSEST = 1e-7
+"""Two frequencies that differ by a smaller fraction would give only rounding for their difference."""
+
 
 def wavenumbers(water: Water, omega: Floats) -> Floats:
     distinct, which = np.unique(omega, return_inverse=True)
@@ -18,6 +21,7 @@ def bound_pressure(water: Water, higher: Floats, lower: Floats) -> tuple[Floats,
     μ = ω_i − ω_j. It follows from φ2_tt + g φ2_z = −∂|∇φ|²/∂t + φ_t ∂(φ_tt + g φ_z)/∂z / g in the free surface.
     P is symmetric. A single wave has no such part.
     """
+    higher = np.maximum(higher, lower * (1 + _CLOSEST))
     gravity, omega = water.gravity, np.stack([higher, lower])
     k, nu = wavenumbers(water, omega), omega**2 / gravity
     mu, kappa = higher - lower, k[0] - k[1]
