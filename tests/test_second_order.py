@@ -8,6 +8,7 @@ import megafloat
 from megafloat import InputError
 from megafloat.assembly.hulls import build_hulls
 from megafloat.design.newman import newman_shortfall, newman_warnings, set_down_force
+from megafloat.design.second_order import closure_obstacles
 from megafloat.design.view import View
 from megafloat.execution.mirrored import Images, unpacked
 from megafloat.response import qtf
@@ -205,9 +206,12 @@ def test_a_distant_body_changes_nothing():
     assert max(difference(together.drift_force[..., 6 + k], alone.drift_force[..., k]) for k in range(6)) < 0.01
 
 
-def test_panels_that_are_too_large_for_the_control_surface_are_named():
-    results = run(BARGE, MEAN | {"hull.panel_size": 15.0, "waves.frequencies": [2.0]})
+def test_waves_that_are_too_short_for_the_control_surface_are_named_where_they_matter():
+    results = run(BARGE, MEAN | {"hull.panel_size": 12.0, "waves.frequencies": [0.4, 0.6, 0.8, 1.0, 2.8, 3.0]})
     assert "misses the far field's" in results.attrs["warnings"]
+    chop, swell = (SeaState.of(1.0, jonswap(3.3), "tp", tp) for tp in (2.5, 12.0))
+    assert "Tp 2.5 s" in closure_obstacles(results, [swell, chop])[0]
+    assert not closure_obstacles(results.isel(omega=slice(4)), [swell])
 
 
 @pytest.mark.parametrize(

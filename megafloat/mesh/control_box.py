@@ -15,6 +15,9 @@ from megafloat.mesh.panels import Panels
 
 SPACING = 1.4
 """The mean step between the points, in typical panels."""
+_FEWEST_STEPS = 12
+_CLOSEST = 0.8
+"""A coarse mesh is cheap, and is often used in waves that are short for it. It gets so many steps, down to this spacing."""
 _STANDOFF = 1.6
 """From the hull to a wall, in steps, where no other body is in the way."""
 _ALONG = 0.8
@@ -138,7 +141,8 @@ def room_round(hulls: Sequence[Panels], names: Sequence[str]) -> Floats:
 
 def control_box(panels: Panels, room: Floats, depth: float, standing: bool) -> ControlBox:
     """``room`` is the hull's own part of `room_round`."""
-    step = SPACING * typical_panel(panels)
+    panel = typical_panel(panels)
+    step = float(np.clip(np.ptp(panels.bounds, axis=0)[:2].max() / _FEWEST_STEPS, _CLOSEST * panel, SPACING * panel))
     standoffs = np.minimum(room, _STANDOFF * step)
     steps = np.maximum(standoffs / _STANDOFF, _FINEST * step)
     plan = panels.bounds[:, :2] + standoffs * [[-1], [1]]
