@@ -189,7 +189,7 @@ def test_acoustic_modes_resonate_at_the_speed_of_sound(solve):
         [0.02, 0.35], [180, 100]
     )
     plain, ringing = solve(text), solve(text + "[air]\nacoustic_modes = 2\n")
-    assert ("acoustic" in plain.attrs["warnings"], "acoustic" in ringing.attrs["warnings"]) == (False, False)
+    assert ("acoustic" in plain.attrs["warnings"], "acoustic" in ringing.attrs["warnings"]) == (True, False)
     assert difference(ringing.hydrostatic_stiffness, plain.hydrostatic_stiffness) < 1e-9
     assert difference(ringing.added_mass[0, 2, 2], plain.added_mass[0, 2, 2]) < 1e-2
     assert difference(ringing.added_mass[1, 4, 4], plain.added_mass[1, 4, 4]) > 1

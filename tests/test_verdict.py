@@ -267,7 +267,7 @@ def test_an_acoustic_resonance_is_left_out_only_by_choice():
     assert "acoustic resonance" in outcome(run(long))[1]
     chosen = run(long, {"air.acoustic_modes": 0})
     assert "acoustic" not in outcome(chosen)[1]
-    assert "acoustic modes from 0.7" in " ".join(summarise(chosen)["assumptions"])
+    assert "acoustic modes from 0.2" in " ".join(summarise(chosen)["assumptions"])
 
 
 def test_a_large_stress_with_no_limit_withholds_the_pass(ship):

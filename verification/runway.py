@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.optimize import brentq
 
 from megafloat.structure.thin_section import section_properties
 from verification.rows import Row, example, solve
@@ -46,20 +47,47 @@ def acoustic_modes() -> Iterator[Row]:
     for modes, (transfer, *storms) in ((0, (4.2, 15.5, 20.5)), (15, (13.0, 17.5, 20.9))):
         keys = {"panel_size": 20.0, "headings": [180], "acoustic_modes": modes}
         results, title = solve(example("runway-1ac", **keys)), f"{modes} modes"
-        moments = abs(results.vertical_bending_moment).max(("x", "wave_direction"))
         single = solve(example("runway-1ac", "[storms]", frequencies=[0.275], **keys)).vertical_bending_moment
         yield Row(title, "At 0.275 rad/s, GN m/m", float(abs(single).max()) / 1e9, None, transfer)
-        if modes:
-            peak = float(moments.sel(omega=slice(0.25, 0.3)).idxmax())
-            yield Row(title, "The peak's frequency, rad/s", peak, None, 0.275, 0.005 / 0.275)
         for storm, check in enumerate(storms, 7):
             ours = float(results.max_vertical_bending_moment.sel(storm=storm).max()) / 1e9
             yield Row(title, f"Storm {storm}, GN m", ours, None, check, 0.08)
 
 
+def acoustic_resonance(half_waves: int) -> float:
+    """Of `runway-1ac`'s air, between water at rest and an endless beam, for a pressure that goes with cos kx:
+
+        (ck/ω)² = 1 + (κP0/H) [1/ρg + B/(ρgb + EIk⁴ − mω²)].
+
+    H and B are the air's height and breadth, and b is the breadth of both skirts. The water's inertia is left out.
+    """
+    k, weight = half_waves * np.pi / 3780, 1025 * 9.81
+    spring = 1.4 * (1e5 + weight * 3.72) / 23.72
+    stiffness, mass = 20 * weight + 2.1e11 * 3400 * k**4, 944_400
+
+    def mismatch(omega: float) -> float:
+        return 1 + spring * (1 / weight + 140 / (stiffness - mass * omega**2)) - (343 * k / omega) ** 2
+
+    return brentq(mismatch, 1e-3, 0.999 * np.sqrt(stiffness / mass))
+
+
+def acoustic_resonances() -> Iterator[Row]:
+    """Each standing wave's resonance is where adding it changes the moment most."""
+    for half_waves in (1, 2, 3):
+        closed_form = acoustic_resonance(half_waves)
+        omega = (closed_form * np.arange(0.9, 1.1, 0.004)).round(6)
+        keys = {"panel_size": 40.0, "headings": [180], "frequencies": omega.tolist()}
+        without, with_it = (
+            solve(example("runway-1ac", "[storms]", acoustic_modes=count, **keys)).vertical_bending_moment
+            for count in (half_waves - 1, half_waves)
+        )
+        peak = float(abs(with_it - without).max(("x", "wave_direction")).idxmax())
+        yield Row(f"Standing wave {half_waves}", "Resonance, rad/s", peak, None, closed_form, 0.05)
+
+
 def storm_moments() -> Iterator[Row]:
     for title, (name, draft, thesis, checks) in _HULLS.items():
-        as_in_the_thesis = {"acoustic_modes": 0} if name == "runway-1ac" else {}
+        as_in_the_thesis = {"acoustic_modes": 0} if name != "runway-barge" else {}
         results = solve(example(name, draft=draft, headings=list(_TOLERANCES), frequencies=_SWEEP, **as_in_the_thesis))
         moments = results.max_vertical_bending_moment.max("x").T / 1e9
         for (heading, tolerance), check, by_storm in zip(_TOLERANCES.items(), checks, moments, strict=True):

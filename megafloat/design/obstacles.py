@@ -1,16 +1,18 @@
 """What withholds a PASS whatever the figures are, because they are not those of the real floater. Each is a sentence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from megafloat.design.acoustics import LeftOut, is_uniform_by_choice
 from megafloat.design.assessment import Assessment
 from megafloat.design.contact import collisions
 from megafloat.design.long_term import likely_states
 from megafloat.design.sea_limits import SeaLimits
 from megafloat.design.storms import storms_in
-from megafloat.design.view import ACOUSTIC_KEY, HEADINGS_KEY, View
+from megafloat.design.view import HEADINGS_KEY, View
 from megafloat.response.rest import FINEST_STIFFNESS
+from megafloat.sea.spectra import SeaState
 
 OUTDATED = (
     "These results are of a release that did not find the position at rest, nor bound what a figure leaves out. "
@@ -38,6 +40,7 @@ def obstacles(assessment: Assessment) -> Iterator[str]:
     yield from at_rest(view)
     yield from _of_the_seas(assessment)
     yield from _of_the_solve(view)
+    yield from _of_the_air(view, assessment.basis.states)
     yield from collisions(assessment)
 
 
@@ -94,11 +97,11 @@ def _of_the_solve(view: View) -> Iterator[str]:
             f"{data.radiating_dof.values[squares.argmax()]} is so stiff, at {np.sqrt(squares.max()):.2g} rad/s, that "
             "rounding could hide a soft mooring or an instability. Lower that stiffness, or use fewer modes."
         )
-    if view.has_cushions and not view.states(ACOUSTIC_KEY) and data.neglected_acoustic_frequency < data.omega[-1]:
-        yield (
-            f"The air's acoustic resonance at {float(data.neglected_acoustic_frequency):.3g} rad/s is left out. "
-            "Give air.acoustic_modes, as the warning says."
-        )
+
+
+def _of_the_air(view: View, states: Sequence[SeaState]) -> Iterator[str]:
+    if view.has_cushions and not is_uniform_by_choice(view) and (left_out := LeftOut.of_results(view)).matters(states):
+        yield left_out.advice(states)
 
 
 def stress_obstacles(view: View) -> Iterator[str]:

@@ -1,11 +1,12 @@
 """Warnings: reasons to doubt a result, each as a sentence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray as xr
 
 from megafloat.arrays import Floats
+from megafloat.design.acoustics import LeftOut
 from megafloat.design.findings import SMALL_ANGLE
 from megafloat.design.headings import Headings
 from megafloat.design.obstacles import LOOSE_RESIDUAL
@@ -16,10 +17,10 @@ from megafloat.design.view import View
 from megafloat.design.von_mises import deviators, in_regular_waves
 from megafloat.mesh.hull import Hull
 from megafloat.mesh.topology import clearances
-from megafloat.response.air import acoustic_frequencies
 from megafloat.response.body import Body
 from megafloat.response.floater import Floater
 from megafloat.response.sections import SECTION_LOADS
+from megafloat.sea.spectra import SeaState
 from megafloat.sea.water import Water
 from megafloat.structure.rigid import RIGID_MODES
 
@@ -34,7 +35,7 @@ def name_frequencies(omega: Floats) -> str:
     return f"{len(omega)} frequencies from {omega.min():.4g} to {omega.max():.4g} rad/s"
 
 
-def floater_warnings(floater: Floater, omega: Floats, automatic: bool) -> Iterator[str]:
+def floater_warnings(floater: Floater, omega: Floats, automatic: bool, states: Sequence[SeaState]) -> Iterator[str]:
     """Those that are known before any solve. An ``automatic`` range suits the mesh, and the checks have the mesh's error."""
     yield from floater.hull.notes
     first_modules = {id(body.prototype): body for body in floater.bodies[::-1]}.values()
@@ -44,7 +45,8 @@ def floater_warnings(floater: Floater, omega: Floats, automatic: bool) -> Iterat
         ):
             yield f"{body.name}: {warning}" if body.name else warning
     yield from mesh_warnings(floater.hull, floater.water, omega[(omega > 0) & (omega < np.inf) & (not automatic)])
-    yield from _acoustic_warnings(floater, omega[omega < np.inf].max(initial=0))
+    if (left_out := LeftOut.of_a_floater(floater, omega[omega < np.inf].max(initial=0))).matters(states):
+        yield left_out.advice(states)
     if floater.touching:
         yield (
             "Some bodies touch, with no water between them. The coefficients of motions that would open or close that "
@@ -93,18 +95,6 @@ def mesh_warnings(hull: Hull, water: Water, omega: Floats) -> Iterator[str]:
         yield (
             f"About {thin.mean():.0%} of the hull is a plate or a gap some {np.median(gaps[thin]):.2g} m thick, far thinner than its panels "
             f"are wide. That makes the results{affected} unreliable. Use smaller panels there."
-        )
-
-
-def _acoustic_warnings(floater: Floater, highest: float) -> Iterator[str]:
-    first = floater.neglected_acoustic_frequency
-    if first < highest:
-        needed = max(
-            int(np.sum(acoustic_frequencies(chamber, 200)[1:] < 1.5 * highest)) for chamber in floater.hull.chambers
-        )
-        yield (
-            f"The air in the longest chamber has an acoustic resonance at {first:.3g} rad/s, inside the range, which is "
-            f"left out. The loads near it may be too low. Set air.acoustic_modes = {needed}."
         )
 
 

@@ -72,20 +72,24 @@ def pressure_map(chambers: tuple[Chamber, ...], air: Air) -> Floats:
     return np.eye(len(columns))[[columns[key] for key in keys]]
 
 
-def acoustic_wavenumbers(chamber: Chamber, count: int) -> Floats:
-    """(1 + count, 2): along x and y, of the uniform pressure and the lowest shapes in the chamber's rectangle."""
+def acoustic_wavenumbers(size: Floats, count: int) -> Floats:
+    """(1 + count, 2): along x and y, of the uniform pressure and the lowest shapes in a rectangle of this size."""
     halves = np.indices((count + 1, count + 1)).reshape(2, -1).T[:, ::-1]
-    wavenumbers = np.pi * halves / np.ptp(chamber.roof.bounds, axis=0)[:2]
+    wavenumbers = np.pi * halves / size[:2]
     return wavenumbers[np.round(np.linalg.norm(wavenumbers, axis=1), 12).argsort(kind="stable")[: count + 1]]
 
 
+def plan_size(chamber: Chamber) -> Floats:
+    return np.ptp(chamber.roof.bounds, axis=0)[:2]
+
+
 def acoustic_frequencies(chamber: Chamber, count: int) -> Floats:
-    return SOUND_SPEED * np.linalg.norm(acoustic_wavenumbers(chamber, count), axis=1)
+    return SOUND_SPEED * np.linalg.norm(acoustic_wavenumbers(plan_size(chamber), count), axis=1)
 
 
 def mean_squares(chamber: Chamber, count: int) -> Floats:
     """The mean square of each pressure shape over the chamber's plan."""
-    return 0.5 ** np.count_nonzero(acoustic_wavenumbers(chamber, count), axis=1)
+    return 0.5 ** np.count_nonzero(acoustic_wavenumbers(plan_size(chamber), count), axis=1)
 
 
 def pressure_shapes(chamber: Chamber, count: int, panels: Panels) -> Floats:
@@ -93,5 +97,5 @@ def pressure_shapes(chamber: Chamber, count: int, panels: Panels) -> Floats:
     if not count:
         return np.ones((len(panels), 1))
     points, weights = panels.quadrature
-    phases = (points - chamber.roof.bounds[0])[..., None, :2] * acoustic_wavenumbers(chamber, count)
+    phases = (points - chamber.roof.bounds[0])[..., None, :2] * acoustic_wavenumbers(plan_size(chamber), count)
     return np.einsum("pq,pqs->ps", weights / panels.area[:, None], np.cos(phases).prod(axis=-1))

@@ -95,7 +95,7 @@ def assemble_body(
         pressure_shapes(chamber, air.acoustic_modes, dry)
         for chamber, dry in zip(hull.chambers, boundaries, strict=True)
     ]
-    swept = np.reshape([_swept_volume(*pair, structure) for pair in zip(boundaries, shapes, strict=True)], (-1, modes))
+    swept = np.reshape([swept_volume(*pair, structure) for pair in zip(boundaries, shapes, strict=True)], (-1, modes))
 
     sections = None
     if masses and strips:
@@ -128,7 +128,7 @@ def _cover(hull: Hull, air: Air) -> sparse.csr_array:
     )
 
 
-def _swept_volume(boundary: Panels, shapes: Floats, structure: Structure) -> Floats:
+def swept_volume(boundary: Panels, shapes: Floats, structure: Structure) -> Floats:
     parts = _side_by_side(
         lambda rows: shapes[rows].T @ patch_of(boundary, rows, structure).swept_volume, patch_rows(boundary, structure)
     )

@@ -300,12 +300,6 @@ class Floater:
         return np.ravel(frequencies) @ self.pressure_map
 
     @property
-    def neglected_acoustic_frequency(self) -> float:
-        """The lowest of the acoustic modes that are left out."""
-        count = self.air.acoustic_modes + 1
-        return min((acoustic_frequencies(chamber, count)[-1] for chamber in self.hull.chambers), default=np.inf)
-
-    @property
     def has_drag(self) -> bool:
         return bool(self.drag or self.orifices)
 

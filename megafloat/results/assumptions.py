@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from megafloat.design.acoustics import LeftOut, is_uniform_by_choice
 from megafloat.design.basis import DesignBasis, StressOptions
 from megafloat.design.drift_loads import SLOW_DAMPING
 from megafloat.design.headings import degrees
-from megafloat.design.storms import in_waves, storms_in
+from megafloat.design.storms import storms_in
 from megafloat.design.units import shown
 from megafloat.design.verdict import verdict
-from megafloat.design.view import ACOUSTIC_KEY, HEADINGS_KEY, View
+from megafloat.design.view import HEADINGS_KEY, View
 from megafloat.results.explanation import basis_of
 
 
@@ -127,8 +128,8 @@ def _of_the_cushions(view: View, basis: DesignBasis) -> Iterator[str]:
         )
     if data.has_idealised_walls:
         yield "The walls between chambers that end at the water are taken as tight. No air is lost under them."
-    if view.states(ACOUSTIC_KEY) and data.neglected_acoustic_frequency < in_waves(data).omega[-1]:
-        yield f"The air's acoustic modes from {float(data.neglected_acoustic_frequency):.3g} rad/s on are left out, as the case says."
+    if is_uniform_by_choice(view) and (left_out := LeftOut.of_results(view)).matters(basis.states):
+        yield f"The air's acoustic modes from {left_out.resonance.frequency:.2g} rad/s on are left out, as the case says."
     if not basis.checks_cushions:
         yield "The skirts and the wet deck are not checked, as the case says."
 

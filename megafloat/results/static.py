@@ -9,6 +9,7 @@ from scipy.linalg import block_diag
 from megafloat.arrays import Floats
 from megafloat.mesh.sampling import spread_evenly
 from megafloat.mesh.topology import distinct_rows
+from megafloat.response.acoustics import Resonance, lowest_left_out
 from megafloat.response.air import compressibility_factor
 from megafloat.response.body import Body
 from megafloat.response.floater import Floater
@@ -39,6 +40,10 @@ class Static:
     @cached_property
     def structures(self) -> Structures:
         return Structures(self.floater)
+
+    @cached_property
+    def acoustic_resonance(self) -> Resonance:
+        return lowest_left_out(self.floater)
 
     @property
     def gaps(self) -> Gaps:

@@ -104,9 +104,11 @@ FLOATER = (
         "neglected_acoustic_frequency",
         (),
         "rad/s",
-        lambda s: s.floater.neglected_acoustic_frequency,
+        lambda s: s.acoustic_resonance.frequency,
         when=has_cushions,
     ),
+    Variable("acoustic_modes", (), None, lambda s: s.floater.air.acoustic_modes, when=has_cushions),
+    Variable("neglected_sound_speed", (), "m/s", lambda s: s.acoustic_resonance.sound_speed, when=has_cushions),
     Variable(
         "cushion_is_sealed",
         ("cushion",),

@@ -174,7 +174,7 @@ def _solve(
     warnings = json.dumps(
         [
             *case.notes,
-            *floater_warnings(floater, omega, case.tables.waves.has_automatic_range),
+            *floater_warnings(floater, omega, case.tables.waves.has_automatic_range, design_basis(case.tables).states),
             *result_warnings(results),
             *closure_warnings(results),
             *unsettled,

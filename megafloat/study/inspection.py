@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from megafloat import examples
+from megafloat.case.design_basis import design_basis
 from megafloat.case.loading import Case, CraftCase, FloaterCase, SweptCase, load_case
 from megafloat.case.messages import schema_message
 from megafloat.case.schema.case import CaseTables
@@ -97,7 +98,12 @@ def inspect_case(case: Case, memory: str | int | None, is_case: bool = True) -> 
         "estimate": _estimate(job, limit),
         "warnings": [
             *case.notes,
-            *floater_warnings(judged, np.array(job.samples.frequencies), case.tables.waves.has_automatic_range),
+            *floater_warnings(
+                judged,
+                np.array(job.samples.frequencies),
+                case.tables.waves.has_automatic_range,
+                design_basis(case.tables).states,
+            ),
         ],
     }
     return findings, hull
