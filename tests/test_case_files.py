@@ -30,7 +30,7 @@ CASE = ELASTIC + waves([0.5]) + STORMS
         ("modes = 20", "modes = 100000", "600"),
         ("[0.5]", "{ start = 0.1, stop = 2, step = 1e-9 }", "larger step"),
         ("[0.5]", "[]", "at least 1"),
-        ("[check]", "[mass]\n[check]", "both describe the structure"),
+        ("[check]", "[mass]\nfixed = true\n[check]", "both describe the structure"),
         ("neutral_axis = 10.0", "neutral_axis = 30.0", "less than depth"),
     ],
 )
