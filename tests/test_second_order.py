@@ -265,3 +265,17 @@ def test_warped_panels_leave_no_leak_in_the_waterline(tmp_path):
 def test_frequencies_that_all_but_coincide_have_the_mean_drift_between_them():
     results = run(BARGE, QTF | {"water.depth": 20.0, "waves.frequencies": [0.9, 0.9 + 1e-15]})
     assert results.difference_qtf.values[1, 0, :, 0] == pytest.approx(results.drift_force.values[0, :, 0], rel=1e-3)
+
+
+def test_another_rotation_centre_only_shifts_a_cushion_floater_at_second_order():
+    """By θ × (θ × d)/2 for centres d apart, against the hydrostatic stiffness."""
+    case, offset = changed(FLOATERS["Cushion floater"], {"waves.frequencies": [0.8]}), np.array([6.0, -3.0, -5.0])
+    first, second = run(case), run(case, {"mass.rotation_centre": offset.tolist()})
+    turn, force = first.RAO.values[0, :, 3:], second.drift_force.values[0]
+    shift = -np.cross(turn, np.cross(turn.conj(), offset)).real / 4
+    moved = np.hstack([force[:, :3], force[:, 3:] + np.cross(offset, force[:, :3])]) - first.drift_force.values[0]
+    buoyancy = [0, 0, WEIGHT * first.attrs["volume"]]
+    expected = -shift @ first.hydrostatic_stiffness.values[:, :3].T + np.pad(
+        np.cross(shift, buoyancy), ((0, 0), (3, 0))
+    )
+    assert max(difference(moved[:, k], expected[:, k]) for k in (2, 3, 4)) < 0.01

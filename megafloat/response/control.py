@@ -44,6 +44,28 @@ class ControlVolume:
         """w, (points, 3, 6)."""
         return rigid_displacement(points, self.body.structure.rotation_centre)
 
+    @cached_property
+    def face_weights(self) -> list[Floats]:
+        """For each face, w dS times the sign of its normal, (3, points, 6)."""
+        return [face.sign * self._weighed(face.points, face.weights) for face in self.box.faces]
+
+    @cached_property
+    def surface_weights(self) -> Floats:
+        return self.level_weights(self.surface)
+
+    def level_weights(self, level: Level) -> Floats:
+        """w dA, (3, points, 6)."""
+        return self._weighed(at_level(level.sheet.points, level.z), level.sheet.weights)
+
+    def _weighed(self, points: Floats, weights: Floats) -> Floats:
+        return np.ascontiguousarray(weights[:, None] * self.rigid_modes(points).transpose(1, 0, 2))
+
+    @cached_property
+    def cushion_weights(self) -> Floats:
+        """w dA, (3, cushion panels, 6)."""
+        panels = self.body.hull.panels[self.cushion_panels]
+        return self._weighed(panels.centroid, panels.area)
+
     def _rise_and_shift(self, plan: Floats, directions: Floats) -> Floats:
         """(2, points, modes): the hull's rise at the waterline, and its level displacement times ``directions``."""
         if not len(plan):

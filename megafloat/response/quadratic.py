@@ -47,13 +47,14 @@ class Waves:
 
 def incident_wave(water: Water, omega: Floats, headings: Floats, points: Floats) -> tuple[Complexes, Complexes]:
     """ψ0 (points, states), and its gradient (3, points, states)."""
-    k = wavenumbers(water, omega)
-    z = points[:, 2:]
-    travel = k * np.array([np.cos(headings), np.sin(headings)])
-    phase = np.exp(1j * (points[:, :2] @ travel)) * (water.gravity / omega**2 / (1 + np.exp(-2 * k * water.depth)))
-    upper, lower = np.exp(k * z), np.exp(-k * (z + 2 * water.depth))
-    psi = (upper + lower) * phase
-    return psi, np.stack([1j * travel[0] * psi, 1j * travel[1] * psi, k * (upper - lower) * phase])
+    distinct, which = np.unique(omega, return_inverse=True)
+    k, z = wavenumbers(water, distinct), points[:, 2:]
+    scale = water.gravity / distinct**2 / (1 + np.exp(-2 * k * water.depth))
+    upper, lower = scale * np.exp(k * z), scale * np.exp(-k * (z + 2 * water.depth))
+    travel = k[which] * np.array([np.cos(headings), np.sin(headings)])
+    phase = np.exp(1j * (points[:, :2] @ travel))
+    psi = (upper + lower)[:, which] * phase
+    return psi, np.stack([1j * travel[0] * psi, 1j * travel[1] * psi, (k * (upper - lower))[:, which] * phase])
 
 
 def hull_velocity(volume: ControlVolume, waves: Waves) -> tuple[Complexes, Complexes]:
@@ -122,13 +123,11 @@ class QuadraticForce:
         at_nodes[level.sheet.shore_nodes] = (4 * near - far - 2 * gain) / 3 - self._incident(level.shore)
         return at_nodes
 
-    def _on_level(self, level: Level, at_nodes: Complexes) -> tuple[Floats, Complexes, Complexes]:
-        """The weights times w, ζ and v."""
-        sheet = level.sheet
-        points, psi = at_level(sheet.points, level.z), sheet.value @ at_nodes
+    def _on_level(self, level: Level, at_nodes: Complexes) -> tuple[Complexes, Complexes]:
+        """ζ and v."""
+        sheet, psi = level.sheet, level.sheet.value @ at_nodes
         gradient = np.stack([*(each @ at_nodes for each in sheet.slopes), (0 if level.z else self._nu) * psi])
-        weights = sheet.weights[:, None, None] * self.volume.rigid_modes(points)
-        return weights, *self._with_incident(points, psi, gradient)
+        return self._with_incident(at_level(sheet.points, level.z), psi, gradient)
 
     @cached_property
     def _surface_nodes(self) -> Complexes:
@@ -136,12 +135,12 @@ class QuadraticForce:
 
     @cached_property
     def _surface(self) -> tuple[Floats, Complexes, Complexes]:
-        return self._on_level(self.volume.surface, self._surface_nodes)
+        return self.volume.surface_weights, *self._on_level(self.volume.surface, self._surface_nodes)
 
     def _steady_terms(self) -> Iterator[Complexes]:
         yield from self._on_the_box()
         w, zeta, v = self._surface
-        yield self._set_down(w[:, 2], zeta, v)
+        yield self._set_down(w[2], zeta, v)
         yield self._on_the_waterline()
         yield self._water.gravity * self._of_motions(self.volume.hydrostatics, self._motions)
         if len(self.volume.cushion_panels):
@@ -149,24 +148,26 @@ class QuadraticForce:
 
     def _on_the_box(self) -> Iterator[Complexes]:
         volume = self.volume
-        for face, at_nodes in zip(volume.box.faces, self._groups, strict=False):
+        for face, w, at_nodes in zip(volume.box.faces, volume.face_weights, self._groups, strict=False):
             zeta, v = self._with_incident(face.points, *face.field(at_nodes.astype(complex)))
-            modes = volume.rigid_modes(face.points)
-            w = face.sign * face.weights[:, None, None] * modes
-            for axis in range(3):
-                yield self._product(w[:, face.axis] / 2, v[axis], v[axis])
-                yield -self._product(w[:, axis], v[axis], v[face.axis])
-            if face.axis < 2:
-                along_top = face.sign * face.lines[0].weights[:, None] * modes[face.top, face.axis]
+            across = face.axis
+            yield -self._product(w[across] / 2, v[across], v[across])
+            for along in {0, 1, 2} - {across}:
+                yield self._product(w[across] / 2, v[along], v[along]) - self._product(w[along], v[along], v[across])
+            if across < 2:
+                along_top = w[across, face.top] / face.lines[1].weights[-1]
                 yield -self._water.gravity / 2 * self._product(along_top, zeta[face.top], zeta[face.top])
         if volume.bed:
-            w, _, v = self._on_level(volume.bed, self._at_nodes(volume.bed, self._groups[-1]))
-            yield from (-self._product(w[:, 2] / 2, each, each) for each in v[:2])
+            _, v = self._on_level(volume.bed, self._at_nodes(volume.bed, self._groups[-1]))
+            upward = volume.level_weights(volume.bed)[2]
+            yield from (-self._product(upward / 2, each, each) for each in v[:2])
 
     def _set_down(self, weights: Floats, zeta: Complexes, v: Complexes) -> Complexes:
-        """∫ (|v|²/2 + ζ ζ_tt) dA: g times the quadratic part of a free surface's fall."""
-        kinetic = sum(self._product(weights / 2, each, each) for each in v)
-        return kinetic - self._product(weights, zeta, self._waves.omega**2 * zeta)
+        """∫ (|v|²/2 + ζ ζ_tt) dA: g times the quadratic part of a free surface's fall. There v_z = ζ_t."""
+        level = self._product(weights / 2, v[0], v[0]) + self._product(weights / 2, v[1], v[1])
+        omega = self._waves.omega
+        rates = np.outer(omega, omega) / 2 - omega**2 if self._pairs else -(omega**2) / 2
+        return level + rates * self._product(weights, zeta, zeta)
 
     def _on_the_waterline(self) -> Complexes:
         volume, sheet = self.volume, self.volume.surface.sheet
@@ -190,13 +191,7 @@ class QuadraticForce:
         head = floater.air.loss_factor * zeta + floater.cover[own] @ waves.air_pressures / self._water.specific_weight
         slope = np.stack([each @ head for each in volume.cushion_slopes[:2]])
         v = -1j * waves.omega * np.concatenate([slope / self._nu, zeta[None]])
-        panels = floater.hull.panels[own]
-        return (
-            panels.area[:, None, None] * volume.rigid_modes(panels.centroid),
-            zeta,
-            slope / floater.air.loss_factor,
-            v,
-        )
+        return volume.cushion_weights, zeta, slope / floater.air.loss_factor, v
 
     def _of_cushions(self) -> Iterator[Complexes]:
         """The water that rises into the chambers displaces buoyancy, and squeezes their air until that pushes it back.
@@ -222,9 +217,9 @@ class QuadraticForce:
         shapes = 1 + floater.air.acoustic_modes
         linked = floater.pressure_map[volume.member.pressure_shapes][::shapes]
         cover = hull.cover[volume.cushion_panels] @ linked
-        lift = floater.sealed[:, None] * (cover.T @ w[:, 2])
+        lift = floater.sealed[:, None] * (cover.T @ w[2])
         lift /= self._water.density * (floater.air_compliance + floater.surface_compliance)[:, None]
-        yield risen(panels.area[:, None] * (cover @ lift) - gravity * w[:, 2])
+        yield risen(panels.area[:, None] * (cover @ lift) - gravity * w[2])
         softness = [
             compliance(each, floater.air, self._water) ** 2 / (each.area * each.height) for each in hull.chambers
         ]
@@ -239,11 +234,7 @@ class QuadraticForce:
             w, zeta, _, v = self._cushions
             layers.append((w, zeta, v))
         if not volume.body.fixed:
-            layers.append(
-                (
-                    -volume.rigid_modes(volume.body.hull.panels.centroid[volume.wetted_panels]),
-                    *hull_velocity(volume, self._waves),
-                )
-            )
+            w = volume.rigid_modes(volume.body.hull.panels.centroid[volume.wetted_panels]).transpose(1, 0, 2)
+            layers.append((-w, *hull_velocity(volume, self._waves)))
         for w, thickness, v in layers:
-            yield from (self._product(w[:, axis], thickness, v[axis]) for axis in range(3))
+            yield from (self._product(w[axis], thickness, v[axis]) for axis in range(3))
