@@ -93,6 +93,7 @@ def test_where_nothing_passes_it_names_the_check_and_gives_the_nearest_design():
     results = megafloat.optimise(megafloat.build_case(changed(SMALL, {"optimise.variables": [variable]})))
     sizing = sizing_of(results)
     assert (results.attrs["verdict"], sizing.best.values, sizing.binding) == ("fail", [0.006], ["stress"])
+    assert "does NOT pass" in results.attrs["case"]
     assert sorted(each.values[0] for each in sizing.designs if each.fidelity == "invalid") == [-1, 0.5]
 
 

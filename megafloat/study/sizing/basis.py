@@ -24,9 +24,11 @@ from megafloat.hydro.contents import Extraction, Request, digest
 from megafloat.hydro.hydrodynamics import Hydrodynamics
 from megafloat.hydro.projection import projection
 from megafloat.response.model import FloaterModel
+from megafloat.response.qtf import extra_frequencies
 from megafloat.results.dataset import collect, static_results
 from megafloat.results.records import Record, at_headings, joined, record_of
 from megafloat.results.second_mesh import with_second_mesh
+from megafloat.results.second_order import difference_qtf, pairs_of_headings
 from megafloat.study.floaters import Prepared
 from megafloat.study.mesh_error import SECOND_MESH, second_model
 
@@ -82,6 +84,8 @@ class Basis:
         self._memory = options.memory
         self._attrs = {key: results.attrs[key] for key in ("stated_keys", "mirror_planes")}
         self._first = _Solves(job.model, folder, omega, headings, options)
+        extra = [float(each) for each in extra_frequencies(np.array(omega))] if job.model.has_qtf else []
+        self._for_the_qtf = _Solves(job.model, folder, extra, headings[:1], options)
         self._second = None
         if second := second_mesh_of(View(waves)):
             self._second_panels = round(second.refinement**2 * results.attrs["panels"])
@@ -95,7 +99,7 @@ class Basis:
 
     def forget(self) -> None:
         """Free the memory of the solves."""
-        for solves in filter(None, (self._first, self._second)):
+        for solves in filter(None, (self._first, self._for_the_qtf, self._second)):
             solves.forget()
 
     def extraction(self, job: Prepared) -> Extraction | None:
@@ -106,7 +110,12 @@ class Basis:
 
     def findings(self, job: Prepared, extraction: Extraction, errors: Mapping[str, float] | None) -> Findings:
         """Without the mesh's ``errors``, they are found on the second mesh."""
-        results = collect(job.case, job.model, job.static, self._first.records(job.model, extraction))
+        model, records = job.model, self._first.records(job.model, extraction)
+        results = collect(job.case, model, job.static, records)
+        if model.requests.drift:
+            results = results.merge(pairs_of_headings(model, records))
+        if model.has_qtf:
+            results = results.merge(difference_qtf(model, records, self._for_the_qtf.records(model, extraction)))
         results.attrs["stated_keys"] = self._attrs["stated_keys"]
         second = self._on_second_mesh(job) if errors is None else None
         assessment = _OfTheLimits(View(with_second_mesh(results, second) if second else results), job.basis)

@@ -27,6 +27,7 @@ _NEIGHBOUR = 0.15
 """How far to either side of the winner each range is tried for the report, in the coordinates of `Space`."""
 _STRENGTH = {"thickness", "iy", "iz", "torsion_constant", "warping_constant", "shear_area_y", "shear_area_z"}
 """Keys that make a section stronger, which takes steel."""
+_NOT_PASSED = "# This design does NOT pass. It is the nearest that was found.\n"
 
 
 def size(case: Case, options: Options, progress: Progress, write: Write) -> xr.Dataset:
@@ -49,6 +50,8 @@ def size(case: Case, options: Options, progress: Progress, write: Write) -> xr.D
         assert winner
         results = with_sizing(results, _record(space, trials.history, winner, shown))
         results.attrs["panel_solves"] = trials.panel_solves
+        if not winner.passes:
+            results.attrs["case"] = results.attrs["case"].replace(HEADER, HEADER + _NOT_PASSED, 1)
         if options.output:
             with writing(folder):
                 (folder / BEST).unlink(missing_ok=True)  # so that it never stands beside another design's results
