@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from megafloat.mooring.extremes import analyse
-from megafloat.mooring.impacts import storm_maxima
 from megafloat.mooring.peaks import Part, Skew, largest
+from megafloat.mooring.simulation import storm_maxima
 from megafloat.mooring.slow_force import Drift, wave_drift_damping
 from megafloat.sea.spectra import SeaState, jonswap
 from verification.slow_drift import analysed, described, drawn, simulated

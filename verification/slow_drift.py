@@ -12,9 +12,9 @@ import numpy as np
 from megafloat.mooring.catenary import Catenary, Segment
 from megafloat.mooring.extremes import analyse
 from megafloat.mooring.fenders import Dolphin
-from megafloat.mooring.impacts import with_impacts
 from megafloat.mooring.lines import Line
 from megafloat.mooring.model import Drag, Moored, Storm
+from megafloat.mooring.simulation import as_simulated, needs_simulation
 from megafloat.mooring.system import Moorings, on_rigid_body
 from megafloat.sea.spectra import SeaState, jonswap
 
@@ -150,7 +150,15 @@ def described(case):
     omega = np.linspace(0.15, _HIGHEST, 99)
     inertia, damping = np.diag(case.inertia), np.diag(case.inertia * case.damping)
     at_rest = moorings.stiffness_at_rest
-    receptance = np.linalg.inv(at_rest - omega[:, None, None] ** 2 * inertia - 1j * omega[:, None, None] * damping)
+    headings, weights = case.directions
+    patterns = np.array([case.pattern(each) for each in headings])
+    drag, speeds = case.drag * case.inertia * [1, 1, case.arm], np.zeros(3)
+    for _ in range(20):  # as the storm check does, the drag is linearised on the motions without fenders
+        in_waves = damping + np.diag(np.sqrt(8 / np.pi) * drag * speeds)
+        receptance = np.linalg.inv(at_rest - omega[:, None, None] ** 2 * inertia - 1j * omega[:, None, None] * in_waves)
+        motions = case.excitation(omega)[:, None, None] * (patterns @ np.swapaxes(receptance, 1, 2))
+        power = (case.state.density(omega) * omega**2)[:, None] * (weights @ np.abs(motions) ** 2)
+        speeds = (speeds + np.sqrt(np.trapezoid(power, omega, axis=0))) / 2
     moored = Moored(
         moorings,
         np.eye(3),
@@ -160,19 +168,15 @@ def described(case):
         np.tile(damping, (len(omega), 1, 1)),
         damping,
         np.array([[[1, 0, 0], [0, 1, case.arm]]]),
-        receptance @ moorings.motion[moorings.of_dolphins].T,
     )
-    headings, weights = case.directions
-    patterns = np.array([case.pattern(each) for each in headings])
     drift = case.drift_coefficient(omega)
     qtf = (drift[:, None] + drift) / 2 + 1j * case.lag * case.drift * (omega[:, None] - omega)
     wind = case.wind * case.pattern(case.heading)
     current = case.current * case.pattern(case.heading) * [1, 1, 0]
-    drag = case.drag * case.inertia * [1, 1, case.arm]
     storm = Storm(
         case.state,
         weights,
-        case.excitation(omega)[:, None, None] * (patterns @ np.swapaxes(receptance, 1, 2)),
+        motions,
         drift[:, None, None] * patterns,
         DURATION,
         None,
@@ -183,17 +187,18 @@ def described(case):
         25.0,
         qtf[..., None] * (weights @ patterns) if case.lag else None,
         omega,
+        receptance @ moorings.motion[moorings.of_dolphins].T,
     )
     return moored, storm
 
 
 def analysed(case):
-    """The extreme offset, and the largest tension or fender force."""
-    outcome, peaks = analyse(*described(case))
-    if case.dolphins:
-        outcome = with_impacts(outcome, peaks.motion)
-    forces = [each.largest_force(travel) for each, travel in zip(case.dolphins, outcome.travel, strict=True)]
-    return outcome.offset, max([*outcome.tension, *forces]), outcome
+    """The extreme offset, the largest tension or fender force, and the whole outcome."""
+    moored, storm = described(case)
+    outcome, peaks = analyse(moored, storm)
+    if needs_simulation(outcome, moored.moorings):
+        outcome = as_simulated(outcome, peaks.motion)
+    return outcome.offset, max([*outcome.tension, *moored.moorings.fender_forces(outcome.travel)]), outcome
 
 
 def _forces(case, rng, seeds):

@@ -22,6 +22,7 @@ def fingerprint(case: FloaterCase, floater: Floater) -> str:
     """A hash of the case and the contents of its files, but for the title, the waves, the seas and the checks."""
     left_out: dict = dict.fromkeys(("title", "waves", *DesignTables.model_fields), True)
     left_out |= {key: {"__all__": set(JointLimits.model_fields)} for key in JOINT_KEYS}
+    left_out |= {key: True for key in ("lines", "dolphins") if not getattr(case.tables, key)}
     tables = case.tables.model_dump(exclude=left_out | {"output": {"wet_modes", "stresses"}})
     parts = [json.dumps([version("megafloat"), tables], sort_keys=True), digest(floater.hull.panels, floater.hull.lid)]
     for body in floater.bodies:

@@ -1,6 +1,7 @@
 """From a case's tables to the floater that they describe."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from megafloat.assembly.damping_lids import with_damping_lids
 from megafloat.assembly.drag import build_drag, build_orifices
 from megafloat.assembly.hulls import placed
 from megafloat.assembly.joints import at_rotation_centres, build_joints
+from megafloat.assembly.moorings import build_holds
 from megafloat.assembly.structures import build_structure
 from megafloat.backends.host import room
 from megafloat.case.design_basis import design_basis
@@ -26,7 +28,9 @@ from megafloat.response.body import Body, assemble_body
 from megafloat.response.floater import Floater
 from megafloat.response.joints import Joint
 from megafloat.response.model import FloaterModel, Requests
+from megafloat.response.moorings import Holds
 from megafloat.response.wave_field import FieldPoints, locate
+from megafloat.results.second_order import stored_bytes
 from megafloat.sea.water import Water
 from megafloat.structure.base import Structure
 from megafloat.structure.moved import unmoved
@@ -37,6 +41,9 @@ STORM_TOLERANCE = 3e-4
 _STATION_STEPS = {2: 1, 4: 2, 8: 4}
 _WIDEST_STATION_STEP = 5
 """Up to so many bodies with section loads, one in so many even stations is kept; and with more, this."""
+_USUAL_HEADINGS = 72
+_MOST_UNASKED_BYTES = 50e6
+"""For each frequency, of the control surfaces that several moored bodies get without asking."""
 _OFF_CENTRE = 1e-3
 """A girder whose hull is within this fraction of its breadth of y = 0 lies there."""
 
@@ -62,6 +69,8 @@ def build_floater(
     water = Water(tables.water.density, tables.water.gravity, tables.water.depth)
     air = Air(**tables.air.model_dump())
     joints = list(build_joints(case, hulls))
+    with placed(case):
+        holds = build_holds(case, hulls, water)
     for table in tables.all_bodies:
         first = len(bodies)
         aside = _aside(table, hulls[first])
@@ -72,7 +81,9 @@ def build_floater(
             if structures:
                 structure = unmoved(structures[first])
             else:
-                structure, notes = build_structure(case, table, hull, water, _attachments(joints, shifts))
+                structure, notes = build_structure(
+                    case, table, hull, water, _attachments(joints, shifts), _pull(holds, shifts)
+                )
             mass = table.mass or MassTable()
             body = assemble_body(
                 hull, structure, water, air, "", mass.fixed, mass.restoring == "wamit", _station_step(case)
@@ -99,7 +110,15 @@ def build_floater(
         build_drag(case, bodies),
         tuple(build_orifices(case)),
         planes,
+        holds,
     )
+
+
+def _pull(holds: Holds | None, shifts: dict[int, Floats]) -> Floats:
+    """The lines' force and moment at rest, in the mean over one table's modules and about their own origin."""
+    pulls = np.array([holds.pull_on(number) if holds else np.zeros(6) for number in shifts])
+    pulls[:, 3:] -= np.cross(list(shifts.values()), pulls[:, :3])
+    return pulls.mean(axis=0)
 
 
 def _aside(table: BodyTable, hull: Hull) -> Floats:
@@ -155,7 +174,14 @@ def build_model(case: FloaterCase, floater: Floater) -> FloaterModel:
     for_storms = "frequencies" in case.tables.waves.auto and not case.tables.states("solver.tolerance")
     tolerance = STORM_TOLERANCE if for_storms else solver.tolerance
     settings = SolverSettings(solver.operator, per_panel, solver.lid, solver.symmetry, tolerance)
-    return FloaterModel(floater, requests, settings)
+    model = FloaterModel(floater, requests, settings)
+    if floater.holds and case.tables.storms and not (floater.only_body or requests.second_order):
+        # The far field gives no body's own drift. Where no control surface fits, the verdict says so.
+        with_drift = replace(model, requests=replace(requests, second_order="mean"))
+        with suppress(InputError):
+            if with_drift.control_volumes and stored_bytes(with_drift, _USUAL_HEADINGS) < _MOST_UNASKED_BYTES:
+                return with_drift
+    return model
 
 
 def _field_points(case: FloaterCase, hull: Hull) -> FieldPoints | None:

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from megafloat import examples
 from megafloat.case.loading import Case, FloaterCase
 from megafloat.case.schema.bodies import BodyTable, CushionTable, Placement
 from megafloat.errors import InputError
@@ -71,6 +72,12 @@ def _hull(case: FloaterCase, body: BodyTable, depth: float, refinement: float) -
     lid, thin_walls = (beside(case.path, name) if name else None for name in (table.lid, table.thin_walls))
     scale = table.scale if "scale" in table.model_fields_set else None
     path = beside(case.path, table.mesh or "")
+    if (
+        path.name == table.mesh
+        and not path.exists()
+        and (shipped := examples.path("any").with_name(path.name)).is_file()
+    ):
+        path = shipped  # a printed example finds its mesh wherever it is saved
     file = MeshFile(
         path, table.format, table.mirror, scale, table.offset, lid, thin_walls, table.structure, table.dipoles
     )

@@ -1,16 +1,21 @@
 """From the tables of lines and dolphins to their models."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from megafloat.case.schema.mooring import DolphinTable, LineTable
+from megafloat.arrays import Floats
+from megafloat.case.loading import FloaterCase
+from megafloat.case.schema.mooring import MAX_LINES, DolphinTable, LineTable
 from megafloat.errors import InputError
 from megafloat.files.text import beside
+from megafloat.mesh.hull import Hull
 from megafloat.mooring.catenary import Catenary, Segment
 from megafloat.mooring.fenders import Dolphin
 from megafloat.mooring.lines import Line
 from megafloat.mooring.moordyn import Run, Stretch, read_moordyn
+from megafloat.response.moorings import Holds
 from megafloat.sea.water import Water
 
 _NEAR_THE_BED = 0.02
@@ -18,6 +23,8 @@ _NEAR_THE_BED = 0.02
 _LIGHTEST = 1e-3
 """A line's weight in water is at least this fraction of that in air, since a weightless one has no shape."""
 _MOST_STRAIN = 0.3
+_LONGEST_ARM = 0.5
+"""From a body to its fairlead or fender, in plan, as a fraction of the body's size."""
 
 
 def _allowable_tension(table: LineTable, kind: str, place: str) -> float:
@@ -82,6 +89,8 @@ def lines_of(table: LineTable, number: int, case_path: Path, water: Water) -> li
         assert table.anchor
         sizes = (table.length, table.diameter, table.mass_per_length, table.axial_stiffness, table.drag_coefficient)
         runs = [Run("", table.fairlead, table.anchor, (Stretch("", *(size or 0.0 for size in sizes)),), None)]
+    if len(runs) > MAX_LINES:
+        raise InputError(f"{place}: its file has {len(runs):,} lines, and the limit is {MAX_LINES}. Use fewer.")
     lines = []
     for run in runs:
         where = f"{place}, line {run.name} of its file" if run.name else place
@@ -118,3 +127,26 @@ def dolphin_of(table: DolphinTable, number: int) -> Dolphin:
         allowable_force=table.allowable_force or np.inf,
         allowable_deflection=table.allowable_deflection or float(curve[-1, 0]),
     )
+
+
+def _check_reach(place: str, point: Floats, hull: Hull) -> None:
+    low, high = hull.panels.bounds[:, :2]
+    if (arm := np.maximum(low - point[:2], point[:2] - high).max()) > _LONGEST_ARM * (high - low).max():
+        raise InputError(f"{place} is {arm:.3g} m away from its body. Give it in the case's axes.")
+
+
+def build_holds(case: FloaterCase, hulls: Sequence[Hull], water: Water) -> Holds | None:
+    tables = case.tables
+    numbers = {each.name: k for k, each in enumerate(tables.placements)}
+    lines, dolphins = [], []
+    for number, table in enumerate(tables.lines, 1):
+        for line in lines_of(table, number, case.path, water):
+            lines.append((line, body := numbers.get(table.body or "", 0)))
+            _check_reach(f"lines[{number}]: the fairlead", line.fairlead, hulls[body])
+    for number, fender in enumerate(tables.dolphins, 1):
+        dolphins.append((dolphin_of(fender, number), body := numbers.get(fender.body or "", 0)))
+        _check_reach(f"dolphins[{number}].point: it", np.array(fender.point), hulls[body])
+    for key, names in (("lines", [each.name for each, _ in lines]), ("dolphins", [each.name for each, _ in dolphins])):
+        if len(set(names)) < len(names):
+            raise InputError(f"{key}: two have the same name. Give each table a name of its own.")
+    return Holds(tuple(lines), tuple(dolphins)) if lines or dolphins else None

@@ -1,10 +1,12 @@
 """From a body's tables to its structural model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from megafloat.arrays import Floats
 from megafloat.assembly.finite_elements import build_shell, imported_modes
 from megafloat.assembly.girders import build_girder
 from megafloat.assembly.hulls import box_of, cushions_of
@@ -27,9 +29,17 @@ MAX_SCATTERED_ROWS = 3000
 
 
 def build_structure(
-    case: FloaterCase, body: BodyTable, hull: Hull, water: Water, attachments: Sequence[Attachment] = ()
+    case: FloaterCase,
+    body: BodyTable,
+    hull: Hull,
+    water: Water,
+    attachments: Sequence[Attachment] = (),
+    pull: Floats | None = None,
 ) -> tuple[Structure, list[str]]:
-    """With notes on what was read."""
+    """With notes on what was read. Its default mass floats under the ``pull`` of its lines, a force and a moment."""
+    afloat = None
+    if pull is not None and pull.any():
+        water, afloat = _under_lines(hull, water, pull)
     tables, mass, notes = case.tables, body.mass or MassTable(), list[str]()
     if body.beam:
         return build_girder(body.beam, hull, water, attachments), notes
@@ -47,9 +57,11 @@ def build_structure(
             Mode(t.name, _shape(case, t, hull, notes), t.mass, t.stiffness or 0, t.frequency, t.damping)
             for t in body.modes
         ]
-        structure = FlexibleBody(_rigid(mass, hull, water), modes, np.ptp(hull.panels.bounds, axis=0).max())
+        structure = FlexibleBody(
+            _rigid(mass, hull, water, afloat=afloat), modes, np.ptp(hull.panels.bounds, axis=0).max()
+        )
     else:
-        structure = rigid = _rigid(mass, hull, water)
+        structure = rigid = _rigid(mass, hull, water, afloat=afloat)
         if mass.radii and not (rigid.distribution or tables.bodies or mass.fixed or mass.inertia_matrix):
             rigid.distribution = _parabola(rigid, hull, water)
     if mass.inertia_matrix:
@@ -62,6 +74,17 @@ def build_structure(
         if not inertia > 0:
             raise InputError(f"mode {name}: it moves no mass. Check its shape, or give it a mass.")
     return structure, notes
+
+
+def _under_lines(hull: Hull, water: Water, pull: Floats) -> tuple[Water, Floats]:
+    """The water in which the hull would displace the mass that it can carry, and the centre at which that lies level."""
+    buoyancy = water.specific_weight * hull.volume
+    if (weight := buoyancy + pull[2]) <= 0:
+        raise InputError(
+            f"lines: they pull down with {-pull[2]:.3g} N, and the hull displaces {buoyancy:.3g} N. Check them."
+        )
+    centre = (buoyancy * hull.buoyancy_centre * [1, 1, 0] + [-pull[4], pull[3], 0]) / weight
+    return replace(water, density=water.density * weight / buoyancy), centre
 
 
 def _shape(case: FloaterCase, table: ModeTable, hull: Hull, notes: list[str]) -> Shape:
@@ -105,10 +128,16 @@ def _tabulated(path: Path, table: ModeTable, hull: Hull, notes: list[str]) -> Ta
     return shape
 
 
-def _rigid(table: MassTable, hull: Hull, water: Water, model: RigidBody | None = None) -> RigidBody:
+def _rigid(
+    table: MassTable, hull: Hull, water: Water, model: RigidBody | None = None, afloat: Floats | None = None
+) -> RigidBody:
     """What is not given is the model's; or else that of a solid box of the hull's size, centred in the waterplane."""
     squares = (np.ptp(hull.panels.bounds, axis=0) * [1, 1, 2]) ** 2 / 12
-    mass, centre, line = water.density * hull.volume, hull.buoyancy_centre * [1, 1, 0], None
+    mass, centre, line = (
+        water.density * hull.volume,
+        hull.buoyancy_centre * [1, 1, 0] if afloat is None else afloat,
+        None,
+    )
     if table.distribution:
         line, mass = _distribution(table, hull)
         centre[0], squares[0] = line.centre, line.radius**2

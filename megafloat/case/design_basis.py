@@ -7,7 +7,17 @@ import numpy as np
 
 from megafloat.arrays import Floats
 from megafloat.case.schema.seas import CheckTable, ContourTable, DesignTables, SpectrumTable, StateTable, StormsTable
-from megafloat.design.basis import DesignBasis, Extremes, LongTerm, Seas, SnCurve, StressOptions, StressPoint
+from megafloat.design.basis import (
+    Area,
+    DesignBasis,
+    Extremes,
+    Flow,
+    LongTerm,
+    Seas,
+    SnCurve,
+    StressOptions,
+    StressPoint,
+)
 from megafloat.design.checks import CRITERIA
 from megafloat.errors import InputError
 from megafloat.sea.contours import Climate
@@ -81,6 +91,23 @@ def storm_states(table: StormsTable) -> tuple[SeaState, ...]:
     )
 
 
+def _flow(tables: DesignTables, key: str) -> Flow | None:
+    """Of the "wind" or the "current". A storm's own speed and heading go before the table's."""
+    table = getattr(tables, key)
+    if not (table and tables.storms):
+        return None
+    states = tables.storms.states or (None,) * len(storm_states(tables.storms))
+
+    def by_storm(name: str) -> tuple:
+        own = (getattr(state, f"{key}_{name}", None) for state in states)
+        return tuple(getattr(table, name) if each is None else each for each in own)
+
+    if None in by_storm("speed"):
+        raise InputError(f"{key}.speed is missing. Add it, or give every storm its {key}_speed.")
+    areas = tuple(Area(**each.model_dump()) for each in table.areas)
+    return Flow(areas, by_storm("speed"), by_storm("heading"), getattr(table, "gusts", False))
+
+
 def design_basis(tables: DesignTables) -> DesignBasis:
     storms, scatter, fatigue, check = tables.storms, tables.scatter, tables.fatigue, tables.check or CheckTable()
     contour = None
@@ -120,6 +147,9 @@ def design_basis(tables: DesignTables) -> DesignBasis:
         asks_for_checks=bool(tables.check or fatigue),
         checks_cushions=check.cushions,
         checks_contact=check.contact,
+        wind=_flow(tables, "wind"),
+        current=_flow(tables, "current"),
+        checks_line_dynamics=check.line_dynamics,
         allows_for_slow_drift=check.slow_drift,
         state_duration=storms.contour.state_duration if storms and storms.contour else None,
         counts_waves=bool(storms and (storms.waves or storms.duration)),

@@ -1,6 +1,6 @@
 """Each check's values in the design's seas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,10 @@ from megafloat.design.headings import Headings
 from megafloat.design.joint_loads import hot_spot_stress
 from megafloat.design.long_term import Lifetime
 from megafloat.design.moments import Spectra
+from megafloat.design.mooring_loads import MooringLoads
 from megafloat.design.responses import Response
+from megafloat.design.station_keeping import StationKeeping, station_keeping
+from megafloat.design.station_site import Site
 from megafloat.design.view import View
 
 
@@ -50,12 +53,25 @@ class Assessment:
         return Spectra(self.view, self.basis.long_term.seas.states, self.basis.long_term.seas.spreading)
 
     @cached_property
+    def station(self) -> StationKeeping | None:
+        is_analysed = self.view.is_moored and self.basis.storms
+        return station_keeping(Site(self.storm_spectra, self.basis)) if is_analysed else None
+
+    @cached_property
+    def _mooring_loads(self) -> MooringLoads | None:
+        return MooringLoads(self.station) if self.station else None
+
+    def with_moorings(self, response: Response) -> Response:
+        """For the storms."""
+        return replace(response, of_moorings=self._mooring_loads.of(response)) if self._mooring_loads else response
+
+    @cached_property
     def in_storms(self) -> dict[str, StormMaxima]:
         """By the name of the check."""
         if not self.basis.storms:
             return {}
         return {
-            name: StormMaxima(Variances(self.storm_spectra, response), self.basis.extremes)
+            name: StormMaxima(Variances(self.storm_spectra, self.with_moorings(response)), self.basis.extremes)
             for name, response in self.responses.items()
         }
 
@@ -82,7 +98,7 @@ class Assessment:
         """At each place of a response that is no check: over the storms, and in the long term."""
         found = []
         if self.basis.storms:
-            variances = Variances(self.storm_spectra, response)
+            variances = Variances(self.storm_spectra, self.with_moorings(response))
             found.append(StormMaxima(variances, self.basis.extremes).values.max(axis=(0, 1)))
         if long_term := self.basis.long_term:
             variances = Variances(self.scatter_spectra, response)

@@ -97,6 +97,28 @@ class StressOptions:
         return tuple(each for each in self.points if each.body in (None, body, re.sub(r"_\d+_\d+$", "", body)))
 
 
+@dataclass(frozen=True)
+class Area:
+    """What a body shows to a flow along x, and to one along y."""
+
+    body: str | None
+    area: tuple[float, float]
+    coefficient: tuple[float, float]
+    centre: tuple[float, float, float]
+    yaw_arm: float
+
+
+@dataclass(frozen=True)
+class Flow:
+    """The wind, or the current."""
+
+    areas: tuple[Area, ...]
+    speeds: tuple[float, ...]
+    headings: tuple[float | None, ...]
+    """Each by storm. With no heading it goes with the waves."""
+    gusts: bool
+
+
 @dataclass(frozen=True, eq=False)
 class DesignBasis:
     storms: Seas | None
@@ -115,6 +137,9 @@ class DesignBasis:
     """Of the contour's sea states."""
     counts_waves: bool
     """Whether the case gives the storms' number of waves, or their duration."""
+    wind: Flow | None = None
+    current: Flow | None = None
+    checks_line_dynamics: bool = True
 
     @property
     def seas(self) -> dict[str, Seas]:

@@ -10,6 +10,7 @@ from megafloat.design.basis import DesignBasis
 from megafloat.design.joint_loads import COMPONENTS, joint_limits, joint_resultant
 from megafloat.design.pieces import of_each_part
 from megafloat.design.responses import Response, modal, stored
+from megafloat.design.station_site import exposures
 from megafloat.design.stresses import check_stress_options, stress
 from megafloat.design.view import View
 from megafloat.errors import InputError
@@ -45,10 +46,16 @@ class Criterion:
     """Its limit is a gap that the water closes. Far beyond it the theory has lost its meaning."""
     is_water_height: bool = False
     """Of the water against the structure, which sloshes."""
+    is_of_moorings: bool = False
+    """It is no linear response, and `design/station_checks.py` gives it."""
 
 
 def is_checked(view: View, basis: DesignBasis) -> bool:
-    return basis.asks_for_checks or any(joint_limits(view, kind) is not None for kind in COMPONENTS)
+    return (
+        basis.asks_for_checks
+        or view.has_mooring_limits
+        or any(joint_limits(view, kind) is not None for kind in COMPONENTS)
+    )
 
 
 def _vertical_bending_moment(view: View, _: DesignBasis) -> Response | None:
@@ -100,6 +107,10 @@ def _deck_slope(view: View, _: DesignBasis) -> Response:
 def _deck_acceleration(view: View, _: DesignBasis) -> Response:
     """ω² w."""
     return modal(view, "deck_point", view.data.deck_mode_shape.values[:, :1], power_of_omega=2)
+
+
+def _of_moorings(name: str, title: str, unit: str, key: LimitKey | None = None) -> Criterion:
+    return Criterion(name, title, unit, lambda *_: None, key, is_of_moorings=True)
 
 
 CRITERIA = (
@@ -155,6 +166,10 @@ CRITERIA = (
         needs_limit=True,
     ),
     Criterion("grounding", "Fall of the keel towards the sea bed", "m", _grounding, is_guard=True, is_clearance=True),
+    _of_moorings("offset", "Offset", "m", LimitKey("offset")),
+    _of_moorings("line_tension", "Line tension", "N"),
+    _of_moorings("fender_load", "Fender load", "N"),
+    _of_moorings("fender_deflection", "Fender deflection", "m"),
 )
 CRITERION = {criterion.name: criterion for criterion in CRITERIA}
 LONG_TERM = "long_term_"
@@ -184,6 +199,15 @@ def unit_of(check: str) -> str:
 def check_options(view: View, basis: DesignBasis) -> None:
     """Refuse a limit that nothing would be held against. It needs only the static results."""
     check_stress_options(view, basis)
+    for key, given in (
+        ("check.offset", "offset" in basis.limits),
+        ("[wind]", basis.wind),
+        ("[current]", basis.current),
+    ):
+        if given and not view.is_moored:
+            raise InputError(f"{key}: it is for a floater on [[lines]] or [[dolphins]]. Add those, or remove it.")
+    exposures(view, basis.wind, "wind")
+    exposures(view, basis.current, "current")
     for criterion in CRITERIA:
         if criterion.needs_limit and criterion.key and criterion.name in basis.limits and not view.has_gauges("side"):
             why = "no hull pierces the surface. Remove it"

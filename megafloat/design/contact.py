@@ -14,7 +14,7 @@ def collisions(assessment: Assessment) -> Iterator[str]:
         return
     widths, shapes = view.data.gap_width.values, view.data.gap_mode_shape.values
     closed = assessment.largest(
-        replace(modal(view, "gap", shapes[:, None]), steady=shapes @ view.data.rest_position.values)
+        replace(modal(view, "gap", shapes[:, None]), steady=shapes @ view.data.rest_position.values, is_one_sided=True)
     )
     if closed[worst := (closed / widths).argmax()] > widths[worst]:
         names = " and ".join(view.bodies[k].name for k in view.data.gap_bodies.values[worst])

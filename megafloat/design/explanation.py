@@ -6,6 +6,7 @@ import numpy as np
 
 from megafloat.arrays import Floats
 from megafloat.design.assessment import Assessment
+from megafloat.design.checks import criterion_of
 from megafloat.design.condition import Condition
 from megafloat.design.contributions import OTHER_MODES, STEADY, Contribution, by_load, by_mode
 from megafloat.design.crests import Crests, in_other_crests
@@ -63,7 +64,8 @@ class Explanation:
 
 
 def explain(assessment: Assessment, verdict: Verdict) -> Explanation:
-    checks = [check for check in verdict.checks if _is_found_again(assessment, check)]
+    linear = [check for check in verdict.checks if not criterion_of(check.name).is_of_moorings]
+    checks = [check for check in linear if _is_found_again(assessment, check)]
     in_storms = [check for check in checks if check.storm]
     with_limits = [check for check in in_storms if check.limit is not None]
     nearest = max(
@@ -73,9 +75,9 @@ def explain(assessment: Assessment, verdict: Verdict) -> Explanation:
     conditions = [(check, _condition(assessment, check)) for check in chosen if check.value > 0]
     return Explanation(
         causes=[_cause(assessment, check, condition) for check, condition in conditions if condition.variance > 0],
-        crests={} if assessment.view.has_drag else in_other_crests(assessment, checks),
-        limiting={check.name: _limiting(assessment, check) for check in with_limits},
-        unexplained=[check.name for check in verdict.checks if check not in checks],
+        crests={} if assessment.view.has_drag or assessment.station else in_other_crests(assessment, checks),
+        limiting={check.name: _limiting(assessment, check) for check in with_limits if not assessment.station},
+        unexplained=[check.name for check in linear if check not in checks],
     )
 
 

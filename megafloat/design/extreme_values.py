@@ -125,7 +125,7 @@ class Variances:
     @property
     def steady(self) -> Floats | float:
         """All that comes on top of the waves' part."""
-        return sum(part for part in (self.response.steady, self.mean) if part is not None)
+        return sum(part for part in (self.response.steady, self.mean, self.response.of_moorings) if part is not None)
 
     @cached_property
     def scale(self) -> Floats:
@@ -227,6 +227,15 @@ class StormMaxima:
             errors=self._errors(),
         )
 
+    def between_headings(self) -> float:
+        """What a peak between them could add, as a fraction; or NaN if they are too few to tell."""
+        if not self.variances.headings_suffice:
+            return np.nan
+        top = self.utilisation.max()
+        around, peaks = self.peaks()
+        highest = around * (1 + SAFETY_FACTOR * (peaks.gain - 1) + _PARABOLA_SAFETY * peaks.error)
+        return fraction_of(max(highest.max() - top, 0), top) + _SKEW
+
     def _errors(self) -> dict[str, float]:
         places, partners = self.watched
         watched = self.utilisation[..., places]
@@ -235,12 +244,7 @@ class StormMaxima:
             source: fraction_of((watched + self.rise(error)).max() - top, top)
             for source, error in self.variances.errors(places, partners).items()
         }
-        between = np.nan
-        if self.variances.headings_suffice:
-            around, peaks = self.peaks()
-            highest = around * (1 + SAFETY_FACTOR * (peaks.gain - 1) + _PARABOLA_SAFETY * peaks.error)
-            between = fraction_of(max(highest.max() - top, 0), top) + _SKEW
-        errors["headings"] = errors.get("headings", 0) + between
+        errors["headings"] = errors.get("headings", 0) + self.between_headings()
         return {source: float(np.maximum(error, 0)) for source, error in errors.items()}
 
 

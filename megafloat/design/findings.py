@@ -9,12 +9,13 @@ import numpy as np
 from megafloat.arrays import Floats, Mask
 from megafloat.design.assessment import Assessment
 from megafloat.design.checks import FATIGUE, LONG_TERM, criterion_of, title_of, unit_of
-from megafloat.design.extreme_values import ExtremeValue, StormMaxima, with_uncertainty
+from megafloat.design.extreme_values import ExtremeValue, StormMaxima, limited, with_uncertainty
 from megafloat.design.long_term import Lifetime
 from megafloat.design.obstacles import obstacles, stress_obstacles
 from megafloat.design.omission import Omission
 from megafloat.design.omissions import Bounds
 from megafloat.design.sea_limits import SeaLimits
+from megafloat.design.station_checks import StationBounds, station_checks, station_obstacles
 from megafloat.design.storms import storms_in
 from megafloat.design.units import shown
 from megafloat.structure.kinds import StructureKind
@@ -84,16 +85,44 @@ class Findings:
     mesh_errors: Mapping[str, float]
 
     @cached_property
+    def _of_moorings(self) -> list[Finding]:
+        found = []
+        for name, check in station_checks(self.assessment).items():
+            extreme = check.governing()
+            bounds = None if np.isnan(extreme.limit) else StationBounds(name, check, self.assessment.basis)
+            found.append(Finding(name, check, extreme, bounds))
+        return found
+
+    def _with_the_moorings_errors(self, check: StormMaxima | Lifetime, extreme: ExtremeValue) -> ExtremeValue:
+        """The part of a figure that comes from the moorings shares the largest error that their own figures have."""
+        added = check.variances.response.of_moorings
+        if added is None or not extreme.value > 0:
+            return extreme
+        part = min(added.flat[limited(check.utilisation, check.variances.response.limit).argmax()] / extreme.value, 1)
+        errors = {
+            source: own + part * max(np.nan_to_num(each.extreme.errors[source]) for each in self._of_moorings)
+            for source, own in extreme.errors.items()
+        }
+        return replace(extreme, errors=errors)
+
+    def _bounds(self, name: str, check: StormMaxima | Lifetime) -> Bounds:
+        assessment, added = self.assessment, None
+        if assessment.station and name.startswith(LONG_TERM):
+            added = assessment.in_storms[name.removeprefix(LONG_TERM)].variances.response.of_moorings
+        return Bounds(name, check, assessment.basis, None if added is None else added.max(axis=(0, 1)))
+
+    @cached_property
     def listed(self) -> list[Finding]:
         found = []
         for name, check in self.assessment.checks.items():
             extreme = check.governing()
             extreme = replace(extreme, errors=extreme.errors | {"mesh": self.mesh_errors.get(name, np.nan)})
+            extreme = self._with_the_moorings_errors(check, extreme)
             can_bound = self.assessment.view.has_position_at_rest and not np.isnan(extreme.limit)
-            finding = Finding(name, check, extreme, Bounds(name, check, self.assessment.basis) if can_bound else None)
+            finding = Finding(name, check, extreme, self._bounds(name, check) if can_bound else None)
             if finding.is_near_its_limit or not criterion_of(name).is_guard:
                 found.append(finding)
-        return found
+        return [*found, *self._of_moorings]
 
     @property
     def _limited(self) -> list[Finding]:
@@ -139,6 +168,8 @@ class Findings:
         if not (storm := finding.extreme.storm):
             return True
         heading = self.assessment.storm_spectra.headings.solved.tolist().index(finding.extreme.heading)
+        if (station := self.assessment.station) and not station.outcomes[storm - 1, heading].is_held:
+            return False
         others = (each for each in self.listed if each.extreme.storm and self._breaks_the_theory(each))
         impossible = self._storms.too_steep | self._storms.too_high
         return not (
@@ -166,6 +197,7 @@ class Findings:
             return []
         return [
             *obstacles(self.assessment),
+            *station_obstacles(self.assessment),
             *self._without_limits(),
             *self._of_steep_storms(),
             *self._of_joined_models(),
@@ -235,15 +267,15 @@ class Findings:
         return [*self._obstacles, *self._of_stress, *self._of_unknown_errors(), *self._of_omissions()]
 
     def _of_unknown_errors(self) -> Iterator[str]:
-        limited = self._limited
+        with_limits = self._limited
         if (
-            any(each.extreme.storm for each in limited)
+            any(each.extreme.storm for each in with_limits)
             and (missed := ~self._storms.covered & ~self._storms.short).any()
         ):
             yield f"The frequencies do not cover {storms_in(missed)}. Widen their range, or make their steps finer."
-        if any(isinstance(each.check, Lifetime) and not each.is_covered_in_the_long_term for each in limited):
+        if any(isinstance(each.check, Lifetime) and not each.is_covered_in_the_long_term for each in with_limits):
             yield "The frequencies do not cover the scatter diagram. Widen their range, or make their steps finer."
-        unknown = [title_of(each.name).lower() for each in limited if np.isnan(each.extreme.errors["mesh"])]
+        unknown = [title_of(each.name).lower() for each in with_limits if np.isnan(each.extreme.errors["mesh"])]
         if unknown and self.assessment.view.has_position_at_rest:
             yield (
                 f"The mesh's error is unknown for: {', '.join(unknown)}. Run the case with these seas, or give "

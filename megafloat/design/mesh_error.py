@@ -154,6 +154,14 @@ class _OnSecondMesh(Assessment):
         found = responses_of(self.second.view, self.basis)
         return {name: self._filled(own, found[name]) for name, own in self.first.responses.items() if name in found}
 
+    def with_moorings(self, response: Response) -> Response:
+        """The first mesh's part, at the nearest places. Its own error is found with the moorings' checks."""
+        name = next(name for name, each in self.responses.items() if each is response)
+        first = self.first.in_storms[name].variances.response
+        if first.of_moorings is None:
+            return response
+        return replace(response, of_moorings=first.of_moorings[..., _nearest_places(response, first)])
+
     @cached_property
     def hot_spots(self) -> Response | None:
         return self.first.hot_spots and self._filled(self.first.hot_spots, hot_spot_stress(self.second.view))

@@ -50,6 +50,8 @@ class Bounds:
     name: str
     check: StormMaxima | Lifetime
     basis: DesignBasis
+    of_moorings: Floats | None = None
+    """For a long-term figure: the most that they add to each place in the storms."""
 
     @property
     def _variances(self) -> Variances:
@@ -83,6 +85,9 @@ class Bounds:
             found += stress_omissions(self._variances, self.basis.stress, self.name == FATIGUE)
         if self.name not in FATIGUES:
             found += [*self.at_rest(), *self._of_drift()]
+        if self.of_moorings is not None:
+            what = "the moorings' loads in the long term, for which the storms' stand"
+            found.append(Omission(what, "Add margin.", steady=self.of_moorings))
         return found
 
     def _of_a_contour(self) -> Iterator[Omission]:

@@ -47,6 +47,12 @@ class Response:
     """Its transfer from any source of the whole floater. Drag needs it."""
     pieces: tuple["Piece", ...] = ()
     """Where it is several bodies' responses, one after another."""
+    is_rate: bool = False
+    """Whether it is a velocity or an acceleration, which no steady position has."""
+    is_one_sided: bool = False
+    """Whether only its positive values count, as the closing of a gap does. It then has one part."""
+    of_moorings: Floats | None = None
+    """(storms, headings, places): what they add in the design's storms."""
 
     def piece_at(self, place: int, whole: View) -> "Piece":
         return next(each for each in self.pieces_in(whole) if place < each.places.stop)
@@ -162,4 +168,5 @@ def modal(view: View, dim: str, shapes: Floats, power_of_omega: int = 0) -> Resp
         lambda source: ModalSum(single, factor * source("RAO")),
         truncation=truncation,
         per_drift=per_drift,
+        is_rate=power_of_omega > 0,
     )

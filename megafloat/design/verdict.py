@@ -53,7 +53,7 @@ class Check:
     @property
     def where(self) -> str:
         x, y, z = np.round(self.position, 6) + 0.0
-        if criterion_of(self.name).name.startswith("joint"):
+        if criterion_of(self.name).name.startswith(("joint", "line", "fender")):
             return self.place
         on_a_station = self.unit == "N m" or self.place.endswith((", port", ", starboard"))
         point = f"x = {x:.4g} m" if on_a_station else f"({x:.4g}, {y:.4g}, {z:.4g}) m"

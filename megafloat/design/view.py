@@ -194,6 +194,17 @@ class View:
         return "joint_position" in self.data
 
     @property
+    def is_moored(self) -> bool:
+        """Whether it has lines or dolphins."""
+        return "mooring_stiffness" in self.data
+
+    @property
+    def has_mooring_limits(self) -> bool:
+        return "dolphin" in self.data.dims or (
+            "line" in self.data.dims and bool(np.isfinite(self.data.allowable_tension).any())
+        )
+
+    @property
     def has_hot_spots(self) -> bool:
         return "joint_hot_spots" in self.data
 

@@ -39,9 +39,10 @@ def floater_warnings(floater: Floater, omega: Floats, automatic: bool, states: S
     """Those that are known before any solve. An ``automatic`` range suits the mesh, and the checks have the mesh's error."""
     yield from floater.hull.notes
     first_modules = {id(body.prototype): body for body in floater.bodies[::-1]}.values()
-    for body, heights in zip(floater.bodies, floater.metacentric_heights, strict=True):
+    for number, (body, heights) in enumerate(zip(floater.bodies, floater.metacentric_heights, strict=True)):
+        pull = floater.holds.pull_on(number) if floater.holds else np.zeros(6)
         for warning in (
-            _balance_warnings(body, heights, floater.water) if body in first_modules and not body.fixed else ()
+            _balance_warnings(body, heights, floater.water, pull) if body in first_modules and not body.fixed else ()
         ):
             yield f"{body.name}: {warning}" if body.name else warning
     yield from mesh_warnings(floater.hull, floater.water, omega[(omega > 0) & (omega < np.inf) & (not automatic)])
@@ -56,15 +57,18 @@ def floater_warnings(floater: Floater, omega: Floats, automatic: bool, states: S
         yield "In finite depth the added mass of heave, and of any mode that displaces water, is unbounded at ω = 0. It is stored as inf."
 
 
-def _balance_warnings(body: Body, heights: Floats, water: Water) -> Iterator[str]:
+def _balance_warnings(body: Body, heights: Floats, water: Water, pull: Floats) -> Iterator[str]:
+    """``pull`` is the lines' force, and its moment about the origin."""
     hull, structure = body.hull, body.structure
-    displaced = water.density * hull.volume
+    displaced = water.density * hull.volume + pull[2] / water.gravity
     if abs(structure.mass / displaced - 1) > 0.03:
+        less = " less the pull of the lines" if pull[2] else ""
         yield (
-            f"The mass, {structure.mass:.4g} kg, is {structure.mass / displaced:.0%} of the displacement, "
+            f"The mass, {structure.mass:.4g} kg, is {structure.mass / displaced:.0%} of the displacement{less}, "
             f"{displaced:.4g} kg, so the hull would not float at this draft. Check the mass and the draft."
         )
-    offset = (structure.centre - hull.buoyancy_centre)[:2]
+    moment = water.density * hull.volume * hull.buoyancy_centre[:2] + np.array([-pull[4], pull[3]]) / water.gravity
+    offset = structure.centre[:2] - moment / displaced
     if np.any(np.abs(offset) > 0.005 * np.ptp(hull.panels.bounds, axis=0)[:2]):
         yield (
             f"The centre of mass is {np.linalg.norm(offset):.3g} m to one side of the centre of buoyancy, "
@@ -148,6 +152,8 @@ def _mode_warnings(view: View) -> Iterator[str]:
 
 def sea_warnings(results: xr.Dataset) -> Iterator[str]:
     view = View(results)
+    if "mooring_warning" in results:
+        yield from results.mooring_warning.values.tolist()
     if view.has_storms:
         counts = ~view.negligible_storms
         if (missed := counts & ~results.covered.values).any():

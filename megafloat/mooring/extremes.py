@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from megafloat.arrays import Floats
+from megafloat.arrays import Complexes, Floats
 from megafloat.mooring.line_dynamics import dynamic_tension
 from megafloat.mooring.model import Moored, Storm
 from megafloat.mooring.peaks import Part, Skew, largest
@@ -22,7 +22,7 @@ _MEMORY = 2.5
 """The kernel's memory must have died to exp(−this) in 2π/Δω, or it would wrap round."""
 _ALIKE = 0.97
 """Measures whose motions are correlated so well share one eigenproblem."""
-_USUAL_PEAK = 4.0
+USUAL_PEAK = 4.0
 """In deviations. It serves only to choose directions and points."""
 _DIRECTIONS = np.array([[np.cos(angle), np.sin(angle)] for angle in np.radians(np.arange(0, 360, 3))])
 _MOST_POINTS = 4
@@ -30,22 +30,38 @@ _SCALES = np.concatenate([np.linspace(0, 2, 41), np.geomspace(2, 30, 13)[1:]])
 
 
 @dataclass(frozen=True, eq=False)
+class Scatter:
+    """Standard errors."""
+
+    offset: float
+    tension: Floats
+    travel: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Outcome:
     mean_position: Floats
     """Of the modes."""
-    mooring_stiffness: Floats
-    """(modes, modes): of the lines and fenders, averaged over the motion."""
-    slow_covariance: Floats
-    """(modes, modes)."""
+    mean_forces: Floats
+    """Local, beyond those at rest."""
+    local_stiffness: Floats
+    """Of the lines and fenders, averaged over the motion."""
+    local_covariance: Floats
+    """Of the whole motion."""
+    slow_factor: Floats
+    """(modes, shapes). Times its transpose, it is the covariance of the slow motion."""
+    fender_spectrum: Complexes
     slow_period: float
     slow_damping: float
     """Of the mode that has most of the slow motion."""
     mean_offset: float
     offset: float
     """Of the watched point that goes furthest."""
+    offset_deviation: float
     offset_point: int
     extreme_position: Floats
     """Of the modes, at that instant."""
+    mean_tension: Floats
     tension: Floats
     dynamic_tension: Floats
     """With the line's own drag and inertia."""
@@ -55,11 +71,12 @@ class Outcome:
     """Each (lines,)."""
     travel: Floats
     """(dolphins,): the hull's largest against either fender."""
+    hardening: float
+    """How many times stiffer than on average a line is at its extreme, at most."""
     is_held: bool
     is_settled: bool
-    offset_scatter: float = 0.0
-    travel_scatter: Floats | float = 0.0
-    """The standard errors, where the figures come from a simulation."""
+    scatter: Scatter | None = None
+    """Where the figures come from a simulation."""
 
 
 class Peaks:
@@ -165,14 +182,14 @@ class Peaks:
         """The position when the length of ``rows`` (2, modes) of the modes is largest."""
         mean, covariance = rows @ self.mean, rows @ self.covariance @ rows.T
         deviations = np.sqrt(np.maximum(np.sum(_DIRECTIONS @ covariance * _DIRECTIONS, axis=1), 1e-200))
-        reach = _DIRECTIONS @ mean + _USUAL_PEAK * deviations
+        reach = _DIRECTIONS @ mean + USUAL_PEAK * deviations
         best = int(reach.argmax())
         # The circle is also crossed beside that direction and opposite to it: by the Gaussian density round it.
         distances = (reach[best] - _DIRECTIONS @ mean) / deviations
-        nearness = np.exp((_USUAL_PEAK**2 - np.minimum(distances, 30) ** 2) / 2)
-        widest = np.sqrt(2 * np.pi) * _USUAL_PEAK * deviations[best] / max(reach[best], 1e-200) * _USUAL_PEAK
+        nearness = np.exp((USUAL_PEAK**2 - np.minimum(distances, 30) ** 2) / 2)
+        widest = np.sqrt(2 * np.pi) * USUAL_PEAK * deviations[best] / max(reach[best], 1e-200) * USUAL_PEAK
         chances = max(
-            1 + nearness[best - len(reach) // 2], nearness.mean() * min(widest, np.sqrt(2 * np.pi) * _USUAL_PEAK)
+            1 + nearness[best - len(reach) // 2], nearness.mean() * min(widest, np.sqrt(2 * np.pi) * USUAL_PEAK)
         )
         return self.mean + sum(self.excursion(_DIRECTIONS[best] @ rows, chances))
 
@@ -180,13 +197,13 @@ class Peaks:
 def _offset(peaks: Peaks) -> tuple[float, int, Floats]:
     watched = peaks.moored.watched
     deviations = np.sqrt(np.maximum(np.sum(watched @ peaks.covariance * watched, axis=(1, 2)), 0))
-    likely = np.argsort(-np.linalg.norm(watched @ peaks.mean, axis=1) - _USUAL_PEAK * deviations)[:_MOST_POINTS]
+    likely = np.argsort(-np.linalg.norm(watched @ peaks.mean, axis=1) - USUAL_PEAK * deviations)[:_MOST_POINTS]
     found = [(int(point), peaks.furthest(watched[point])) for point in likely]
     return max(((float(np.linalg.norm(watched[k] @ each)), k, each) for k, each in found), key=lambda each: each[0])
 
 
-def _line_loads(peaks: Peaks, k: int) -> tuple[float, float, float, float]:
-    """As in `Outcome`: the tension, the dynamic one, the least, and the uplift."""
+def _line_loads(peaks: Peaks, k: int) -> tuple[float, ...]:
+    """As in `Outcome`: the tension, the dynamic one, the least, the uplift and the hardening."""
     motion, moorings = peaks.motion, peaks.moored.moorings
     line, rows = moorings.lines[k], slice(6 * k, 6 * k + 3)
 
@@ -220,7 +237,11 @@ def _line_loads(peaks: Peaks, k: int) -> tuple[float, float, float, float]:
         float(line.tension(significant)) + with_dynamics(significant, None),
     )
     least = float(np.linalg.norm(pull(peaks.mean))) - with_dynamics(pull(peaks.mean), None)
-    return tension, dynamic, least, float(line.catenary.uplift(-extreme[2]))
+    moved = moorings.fairlead_displacements(moorings.motion @ (peaks.mean + slow + fast))[k]
+    hardening = np.linalg.norm(line.table.stiffness(line.chord + moved)) / np.linalg.norm(
+        motion.local_stiffness[rows, rows]
+    )
+    return tension, dynamic, least, float(line.catenary.uplift(-extreme[2])), float(hardening)
 
 
 def _travel(peaks: Peaks, k: int) -> float:
@@ -229,8 +250,8 @@ def _travel(peaks: Peaks, k: int) -> float:
     row = moorings.motion[moorings.of_dolphins][k]
     sides = [row, -row][: 1 + moorings.dolphins[k].opposed]
     deviation = np.sqrt(max(row @ peaks.covariance @ row, 1e-200))
-    other = _USUAL_PEAK + min(2 * abs(row @ peaks.mean) / deviation, 30)
-    chances = 1 + (len(sides) - 1) * np.exp((_USUAL_PEAK**2 - other**2) / 2)
+    other = USUAL_PEAK + min(2 * abs(row @ peaks.mean) / deviation, 30)
+    chances = 1 + (len(sides) - 1) * np.exp((USUAL_PEAK**2 - other**2) / 2)
     return max(float(side @ (peaks.mean + sum(peaks.excursion(side, chances)))) for side in sides)
 
 
@@ -238,24 +259,37 @@ def analyse(moored: Moored, storm: Storm) -> tuple[Outcome, Peaks]:
     motion, is_settled = settle(moored, storm)
     peaks, moorings = Peaks(motion), moored.moorings
     offset, point, position = _offset(peaks)
-    of_lines = np.reshape([_line_loads(peaks, k) for k in range(len(moorings.lines))], (-1, 4)).T
+    of_lines = np.reshape([_line_loads(peaks, k) for k in range(len(moorings.lines))], (-1, 5)).T
     natural, shapes, ratios = motion.modes
     main = np.sum(shapes * ((motion.of_drift[0] + motion.of_gusts[0]) @ shapes), axis=0).argmax()
+    variances, directions = np.linalg.eigh(motion.of_drift[0] + motion.of_gusts[0])
+    mean_forces = moorings.forces(motion.local_position, motion.deviations) - moorings.local_force_at_rest
+    pulls = (mean_forces + moorings.local_force_at_rest)[: 6 * len(moorings.lines)].reshape(-1, 6)[:, :3]
     outcome = Outcome(
         mean_position=peaks.mean,
-        mooring_stiffness=moorings.motion.T @ motion.local_stiffness @ moorings.motion,
-        slow_covariance=peaks.slow_covariance,
+        mean_forces=mean_forces,
+        local_stiffness=motion.local_stiffness,
+        local_covariance=moorings.motion @ peaks.covariance @ moorings.motion.T,
+        slow_factor=moored.basis @ directions * np.sqrt(variances.clip(0)),
+        fender_spectrum=motion.fender_spectrum,
         slow_period=float(2 * np.pi / natural[main]),
         slow_damping=float(max(ratios[main], LEAST_DAMPING)),
         mean_offset=float(np.linalg.norm(moored.watched @ peaks.mean, axis=1).max()),
         offset=offset,
+        offset_deviation=float(
+            np.sqrt(
+                np.linalg.eigvalsh(moored.watched[point] @ peaks.covariance @ moored.watched[point].T).clip(0).max()
+            )
+        ),
         offset_point=point,
         extreme_position=position,
+        mean_tension=np.array([line.tension(pull) for line, pull in zip(moorings.lines, pulls, strict=True)]),
         tension=of_lines[0],
         dynamic_tension=of_lines[1],
         least_tension=of_lines[2],
         uplift=of_lines[3],
         travel=np.array([_travel(peaks, k) for k in range(len(moorings.dolphins))]),
+        hardening=float(of_lines[4].max(initial=1)),
         is_held=motion.is_held,
         is_settled=is_settled,
     )

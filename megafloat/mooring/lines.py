@@ -7,12 +7,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.interpolate import RectBivariateSpline
+from scipy.ndimage import map_coordinates
 
 from megafloat.arrays import Floats
 from megafloat.mooring.catenary import Catenary
 
 _CHORDS = 150
 _ANGLES = 25
+_FINE = (1200, 200)
 _WITH_CLUMPS = 4
 """So many times more chords, since the tension has a kink where a clump leaves the bed."""
 _FINEST_CHORD = 2e-4
@@ -32,46 +34,72 @@ _FAR_BELOW = 10
 """In lengths: where MoorPy's sea bed is put for a line that hangs free in deep water."""
 
 
-def _crowded(low: float, middle: float, high: float, finest: float, count: int) -> Floats:
-    first, last = np.arcsinh((np.array([low, high]) - middle) / finest)
-    return middle + finest * np.sinh(np.linspace(first, last, count))
+@dataclass(frozen=True)
+class _Axis:
+    """Values from ``low`` to ``high`` that crowd together about ``middle``, to the scale ``finest``."""
+
+    low: float
+    middle: float
+    high: float
+    finest: float
+
+    @cached_property
+    def _ends(self) -> Floats:
+        return np.arcsinh((np.array([self.low, self.high]) - self.middle) / self.finest)
+
+    def values(self, count: int) -> Floats:
+        return self.middle + self.finest * np.sinh(np.linspace(self._ends[0], self._ends[1], count))
+
+    def fraction(self, values: Floats) -> Floats:
+        """Of the way along the list."""
+        return (np.arcsinh((values - self.middle) / self.finest) - self._ends[0]) / (self._ends[1] - self._ends[0])
 
 
-@lru_cache(maxsize=64)
-def _table(catenary: Catenary, angle_at_rest: float) -> tuple[RectBivariateSpline, RectBivariateSpline]:
+class Table:
     """asinh of H/cos α and of V − H tan α, against the chord and its angle α. These stay smooth for a taut or upright line."""
-    length = catenary.length
-    refinement = _WITH_CLUMPS if any(each.top_weight > 0 for each in catenary.segments) else 1
-    chords = length * _crowded(_CHORD_RANGE[0], 1, _CHORD_RANGE[1], _FINEST_CHORD, refinement * _CHORDS)
-    lowest = _FLATTEST if catenary.on_bed else -_STEEPEST
-    finest = _FINEST_ANGLE * max(abs(angle_at_rest), _FINEST_ANGLE)
-    angles = _crowded(lowest, angle_at_rest, _STEEPEST, finest, _ANGLES)
-    horizontal, vertical = catenary.solve(np.outer(chords, np.cos(angles)), np.outer(chords, np.sin(angles)))
-    scale = _SLACK * catenary.gross_weight
-    return (
-        RectBivariateSpline(chords, angles, np.arcsinh(horizontal / np.cos(angles) / scale)),
-        RectBivariateSpline(chords, angles, np.arcsinh((vertical - horizontal * np.tan(angles)) / scale)),
-    )
+
+    def __init__(self, catenary: Catenary, angle_at_rest: float) -> None:
+        self._length = length = catenary.length
+        self._scale = _SLACK * catenary.gross_weight
+        self._chords = _Axis(_CHORD_RANGE[0] * length, length, _CHORD_RANGE[1] * length, _FINEST_CHORD * length)
+        finest = _FINEST_ANGLE * max(abs(angle_at_rest), _FINEST_ANGLE)
+        self._angles = _Axis(_FLATTEST if catenary.on_bed else -_STEEPEST, angle_at_rest, _STEEPEST, finest)
+        refinement = _WITH_CLUMPS if any(each.top_weight > 0 for each in catenary.segments) else 1
+        chords, angles = self._chords.values(refinement * _CHORDS), self._angles.values(_ANGLES)
+        horizontal, vertical = catenary.solve(np.outer(chords, np.cos(angles)), np.outer(chords, np.sin(angles)))
+        self._splines = [
+            RectBivariateSpline(chords, angles, np.arcsinh(each / self._scale))
+            for each in (horizontal / np.cos(angles), vertical - horizontal * np.tan(angles))
+        ]
+
+    @cached_property
+    def _fine(self) -> list[Floats]:
+        return [spline(self._chords.values(_FINE[0]), self._angles.values(_FINE[1])) for spline in self._splines]
+
+    def pull(self, chords: Floats, smooth: bool = True) -> Floats:
+        """(..., 3): the force on the fairlead, for ``chords`` (..., 3) from the anchor to it.
+
+        Unless it must be ``smooth``, straight lines through a finer table give it several times as fast.
+        """
+        span = np.sqrt(chords[..., 0] ** 2 + chords[..., 1] ** 2)
+        chord, angle = np.sqrt(span**2 + chords[..., 2] ** 2), np.arctan2(chords[..., 2], span)
+        if smooth:
+            along, up = (spline.ev(chord, angle) for spline in self._splines)
+        else:
+            places = [self._chords.fraction(chord) * (_FINE[0] - 1), self._angles.fraction(angle) * (_FINE[1] - 1)]
+            along, up = (map_coordinates(each, places, order=1, mode="nearest") for each in self._fine)
+        force = chords * (-self._scale * np.sinh(np.maximum(along, 0)) / chord)[..., None]
+        force[..., 2] -= self._scale * np.sinh(up)
+        return force
+
+    def stiffness(self, chords: Floats) -> Floats:
+        """(..., 3, 3): −∂force/∂position."""
+        steps = _STEP * self._length * np.eye(3)
+        behind, ahead = self.pull(np.array([chords[..., None, :] - steps, chords[..., None, :] + steps]))
+        return np.swapaxes(behind - ahead, -1, -2) / (2 * steps[0, 0])
 
 
-def pull(catenary: Catenary, angle_at_rest: float, chords: Floats) -> Floats:
-    """(..., 3): the force on the fairlead, for ``chords`` (..., 3) from the anchor to it."""
-    along, up = _table(catenary, angle_at_rest)
-    span = np.hypot(chords[..., 0], chords[..., 1])
-    chord, angle = np.hypot(span, chords[..., 2]), np.arctan2(chords[..., 2], span)
-    scale = _SLACK * catenary.gross_weight
-    force = chords * (-scale * np.sinh(np.maximum(along.ev(chord, angle), 0)) / chord)[..., None]
-    force[..., 2] -= scale * np.sinh(up.ev(chord, angle))
-    return force
-
-
-def stiffness(catenary: Catenary, angle_at_rest: float, chords: Floats) -> Floats:
-    """(..., 3, 3): −∂force/∂position."""
-    steps = _STEP * catenary.length * np.eye(3)
-    behind, ahead = pull(
-        catenary, angle_at_rest, np.array([chords[..., None, :] - steps, chords[..., None, :] + steps])
-    )
-    return np.swapaxes(behind - ahead, -1, -2) / (2 * steps[0, 0])
+_shared_table = lru_cache(maxsize=64)(Table)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,13 +117,13 @@ class Line:
         return self.fairlead - self.anchor
 
     @cached_property
-    def kind(self) -> tuple[Catenary, float]:
-        """Lines of one kind share a table."""
-        return self.catenary, round(float(np.arctan2(self.chord[2], np.hypot(*self.chord[:2]))), 2)
+    def table(self) -> Table:
+        """Lines of one kind share it."""
+        return _shared_table(self.catenary, round(float(np.arctan2(self.chord[2], np.hypot(*self.chord[:2]))), 2))
 
     def pull(self, displacement: Floats) -> Floats:
         """(..., 3): the force on the fairlead when it has moved so far."""
-        return pull(*self.kind, self.chord + displacement)
+        return self.table.pull(self.chord + displacement)
 
     def tensions(self, force: Floats) -> Floats:
         """(segments, ...): the largest in each, under that force."""

@@ -15,8 +15,11 @@ SLOW_FREQUENCIES = np.concatenate([np.geomspace(1e-5, 2e-3, 16)[:-1], np.exp(np.
 """In rad/s. Their ratio resolves a resonance with the least damping."""
 TETHER = 2e-4
 """In rad/s: the natural frequency of a spring on every mode, which keeps the equations regular inside a gap."""
-_LOWEST_MODES = 12
-_INDEPENDENT = 1e-10
+_LOWEST_MODES = 6
+_SLOW_MODE = 0.3
+"""In rad/s. Every mode below it is kept."""
+_SLIGHT = 0.02
+"""A static shape is left out if it is so much smaller than the largest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,26 +38,26 @@ class Moored:
     """The damping as the frequency goes to zero."""
     watched: Floats
     """(points, 2, modes): the horizontal motion of the points whose offset is checked."""
-    flexibility: Complexes | None = None
-    """(frequencies, modes, dolphins): the motion under a unit force along each dolphin's direction."""
 
     @cached_property
     def basis(self) -> Floats:
         """(modes, shapes), of unit inertia: the lowest modes, and the static shapes under the moorings' loads.
 
-        With those shapes, the moorings' points move under any steady load as they would with all the modes.
+        With those shapes, the moorings' points move under any steady load nearly as they would with all the modes.
         """
         free = self.free
         mass, stiffness = (free.T @ (each + each.T) / 2 @ free for each in (self.inertia[0], self.stiffness))
         squares, shapes = eigh(stiffness, mass)
         shapes = free @ shapes
-        count = max(_LOWEST_MODES, int(np.sum(squares < SLOW_FREQUENCIES[-1] ** 2 / 100)))
-        if len(squares) <= count:
+        count = max(_LOWEST_MODES, int(np.sum(squares < _SLOW_MODE**2)))
+        if len(squares) <= 2 * _LOWEST_MODES or len(squares) <= count:
             return shapes
-        static = (self.moorings.motion @ shapes[:, count:] / squares[count:]).T
-        static /= np.maximum(np.linalg.norm(static, axis=0), 1e-300)
+        roots = np.sqrt(squares[count:, None])
+        static = (self.moorings.motion @ shapes[:, count:]).T / roots
+        static /= np.maximum(np.linalg.norm(static, axis=0), 1e-6 * np.linalg.norm(static, axis=0).max() + 1e-300)
         directions, sizes, _ = np.linalg.svd(static, full_matrices=False)
-        return np.hstack([shapes[:, :count], shapes[:, count:] @ directions[:, sizes > _INDEPENDENT]])
+        further = np.linalg.qr(directions[:, sizes > _SLIGHT * sizes.max()] / roots)[0]
+        return np.hstack([shapes[:, :count], shapes[:, count:] @ further])
 
     def reduced(self, matrix: Floats) -> Floats:
         return self.basis.T @ matrix @ self.basis
@@ -96,6 +99,8 @@ class Drag:
     """Each (elements, modes)."""
     current: Floats
     """U."""
+    in_waves: Complexes | None = None
+    """(frequencies, directions, elements): the flow past each in the waves. By default it is the hull's own velocity."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +118,7 @@ class Storm:
     steady_force: Floats
     """Of wind and current."""
     damping: Floats
-    """Linear, of the slow motion alone: the wave drift's, and the wind's."""
+    """Linear, of the slow motion alone: the wave drift's."""
     drag: Drag | None = None
     wind_force: Floats | None = None
     """The part of the steady force that varies with the gusts."""
@@ -121,6 +126,10 @@ class Storm:
     qtf: Complexes | None = None
     qtf_omega: Floats | None = None
     """As in `Drift`."""
+    flexibility: Complexes | None = None
+    """(frequencies, modes, dolphins): the motion under a unit force along each dolphin's direction."""
+    drift_beyond: Floats | None = None
+    """(directions, modes): above the highest frequency. By default it stays as it is there."""
 
     @property
     def exposure(self) -> float:

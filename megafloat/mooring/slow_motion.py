@@ -23,6 +23,8 @@ _NEWTON_STEPS = 60
 _BALANCED = 1e-4
 """Newton's last step, as a fraction of the position."""
 _TRIAL_STEPS = np.geomspace(1e-9, 4, 48)
+_STRONG_CURRENT = 5.0
+"""In deviations of the velocity."""
 _PARTS = 4
 """Into which each step of frequency is cut, since the fenders bring resonances of their own."""
 _ON_THE_TETHER = 0.02
@@ -72,11 +74,46 @@ class Loading:
     storm: Storm
 
     @cached_property
+    def _flow_squares(self) -> Floats:
+        """(frequencies, directions, elements)."""
+        storm, drag = self.storm, self.storm.drag
+        assert drag
+        flow = drag.in_waves
+        return np.abs(self.moored.omega[:, None, None] * storm.motions @ drag.velocity.T if flow is None else flow) ** 2
+
+    @cached_property
+    def flow_variances(self) -> Floats:
+        """Of the flow past the drag's elements, at the waves' frequencies."""
+        storm, omega = self.storm, self.moored.omega
+        if not storm.drag:
+            return np.empty(0)
+        return np.trapezoid(storm.state.density(omega)[:, None] * (storm.weights @ self._flow_squares), omega, axis=0)
+
+    @cached_property
+    def _viscous_drift(self) -> Floats | float:
+        """The mean of |u| u in a current U grows by about σ² (E|u| u − U|U|)/σ² with the variance σ² of the waves' part."""
+        storm = self.storm
+        if not (storm.drag and storm.drag.current.any()):
+            return 0.0
+        drag, current = storm.drag, storm.drag.current
+        squares = self._flow_squares
+        z = current / np.sqrt(self.flow_variances + 1e-12)
+        gain = (z**2 + 1) * erf(z / np.sqrt(2)) + z * np.sqrt(2 / np.pi) * np.exp(-(z**2) / 2) - z * np.abs(z)
+        return squares / 2 * np.where(np.abs(z) > _STRONG_CURRENT, np.sign(z), gain) @ drag.force
+
+    @cached_property
     def drift(self) -> Drift:
         """In the basis."""
         storm, basis = self.storm, self.moored.basis
         qtf = None if storm.qtf is None else storm.qtf @ basis
-        return Drift(storm.state, self.moored.omega, storm.drift @ basis, storm.weights, qtf, storm.qtf_omega)
+        coefficients = (storm.drift + self._viscous_drift) @ basis
+        omega = self.moored.omega
+        if storm.drift_beyond is not None:
+            omega, coefficients = (
+                np.append(omega, 1.001 * omega[-1]),
+                np.vstack([coefficients, [storm.drift_beyond @ basis]]),
+            )
+        return Drift(storm.state, omega, coefficients, storm.weights, qtf, storm.qtf_omega)
 
     @cached_property
     def mean_force(self) -> Floats:
@@ -105,13 +142,13 @@ class Loading:
         return np.interp(np.arange(_PARTS * (len(solved) - 1) + 1) / _PARTS, np.arange(len(solved)), solved)
 
     @cached_property
-    def _between(self) -> Floats:
+    def between(self) -> Floats:
         return interpolation(self.omega, self.moored.omega)
 
     @cached_property
     def free_motions(self) -> Complexes:
         """(omega, modes, directions). Each is the nearest solved one, as their phases turn too fast for a line."""
-        return np.swapaxes(self.storm.motions, 1, 2)[self._between.argmax(axis=1)]
+        return np.swapaxes(self.storm.motions, 1, 2)[self.between.argmax(axis=1)]
 
     @cached_property
     def wave_deviations(self) -> Floats:
@@ -123,9 +160,9 @@ class Loading:
     def flexibility(self) -> Complexes:
         """(omega, modes, dolphins). ω² times it is interpolated, which is level for a free mass."""
         moored = self.moored
-        if moored.flexibility is None:
+        if self.storm.flexibility is None:
             return np.zeros((len(self.omega), len(moored.basis), 0))
-        return np.tensordot(self._between * (moored.omega / self.omega[:, None]) ** 2, moored.flexibility, 1)
+        return np.tensordot(self.between * (moored.omega / self.omega[:, None]) ** 2, self.storm.flexibility, 1)
 
     @cached_property
     def at_dolphins(self) -> tuple[Complexes, Complexes]:
@@ -140,8 +177,10 @@ class Loading:
         return np.vstack([moorings.strokes @ moorings.motion, *([drag.velocity] if drag else [])])
 
     @cached_property
-    def at_gauges(self) -> tuple[Complexes, Complexes]:
-        return self.gauges @ self.free_motions, self.gauges @ self.flexibility
+    def at_strokes(self) -> tuple[Complexes, Complexes]:
+        """`free_motions` and `flexibility` along the strokes."""
+        strokes = self.gauges[: len(self.moored.moorings.strokes)]
+        return strokes @ self.free_motions, strokes @ self.flexibility
 
 
 @dataclass(frozen=True, eq=False)
@@ -241,11 +280,17 @@ class Motion:
         loading = self.loading
         rows = loading.gauges @ loading.moored.basis
         variances = np.sum(rows @ (self.of_drift + self.of_gusts)[::2] * rows, axis=-1)
-        free, flexibility = loading.at_gauges
+        free, flexibility = loading.at_strokes
         power = np.sum(np.abs((free + flexibility @ self.fender_forces) * loading.wave_deviations) ** 2, axis=2)
-        variances += [power.sum(axis=0), loading.omega**2 @ power]
         count = len(self.deviations)
-        return np.sqrt(np.maximum(np.concatenate([variances[0, :count], variances[1, count:]]), 0))
+        both = [variances[0, :count] + power.sum(axis=0), variances[1, count:] + loading.flow_variances]
+        return np.sqrt(np.maximum(np.concatenate(both), 0))
+
+    @property
+    def fender_spectrum(self) -> Complexes:
+        """(frequencies, dolphins, dolphins): each solved frequency's part in the covariance of the fenders' forces."""
+        forces = self.fender_forces * self.loading.wave_deviations
+        return np.tensordot(self.loading.between.T, forces @ forces.mT.conj(), 1)
 
     @property
     def is_held(self) -> bool:

@@ -12,17 +12,15 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from megafloat.arrays import Floats, Integers
-from megafloat.mooring import lines as tables
-from megafloat.mooring.catenary import Catenary
 from megafloat.mooring.fenders import Dolphin
-from megafloat.mooring.lines import Line
+from megafloat.mooring.lines import Line, Table
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
-    return np.sum(a * b, axis=-1, keepdims=True)
+    return a[..., :1] * b[..., :1] + a[..., 1:2] * b[..., 1:2] + a[..., 2:] * b[..., 2:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +42,9 @@ class Moorings:
         return np.reshape([line.chord for line in self.lines], (-1, 3))
 
     @cached_property
-    def _kinds(self) -> dict[tuple[Catenary, float], Integers]:
-        kinds = [line.kind for line in self.lines]
-        return {kind: np.flatnonzero([each == kind for each in kinds]) for kind in dict.fromkeys(kinds)}
+    def _tables(self) -> dict[Table, Integers]:
+        tables = [line.table for line in self.lines]
+        return {table: np.flatnonzero([each is table for each in tables]) for table in dict.fromkeys(tables)}
 
     @cached_property
     def _outwards(self) -> Floats:
@@ -76,20 +74,37 @@ class Moorings:
 
     def _pulls(self, chords: Floats) -> Floats:
         pulls = np.empty(chords.shape[1:])
-        for kind, which in self._kinds.items():
-            pulls[..., which, :] = np.tensordot(_WEIGHTS, tables.pull(*kind, chords[..., which, :]), 1)
+        for table, which in self._tables.items():
+            pulls[..., which, :] = np.tensordot(_WEIGHTS, table.pull(chords[..., which, :]), 1)
         return pulls
+
+    def _of_lines(self, local: Floats, pulls: Floats) -> Floats:
+        """Their part of the local forces."""
+        turn = self._split(local)[1]
+        moments = self.arms * _dot(turn, pulls) - turn * _dot(self.arms, pulls)
+        return np.concatenate([pulls, moments], axis=-1).reshape(*local.shape[:-1], -1)
 
     def forces(self, local: Floats, deviations: Floats) -> Floats:
         """(..., local): their mean, in a Gaussian motion about ``local`` with these deviations along the strokes."""
         forces = np.empty(local.shape)
         count = len(self.lines)
         if count:
-            pulls, turn = self._pulls(self._sampled_chords(local, deviations)), self._split(local)[1]
-            moments = self.arms * _dot(turn, pulls) - turn * _dot(self.arms, pulls)
-            forces[..., : 6 * count] = np.concatenate([pulls, moments], axis=-1).reshape(*local.shape[:-1], -1)
+            forces[..., : 6 * count] = self._of_lines(local, self._pulls(self._sampled_chords(local, deviations)))
         for k, dolphin in enumerate(self.dolphins):
             forces[..., 6 * count + k] = -dolphin.mean_force(local[..., 6 * count + k], deviations[count + k])[0]
+        return forces
+
+    def forces_now(self, local: Floats) -> Floats:
+        """(instants, local): `forces` with no deviations, but quicker."""
+        forces = np.empty_like(local)
+        count = len(self.lines)
+        if count:
+            pulls = self._chords + self.fairlead_displacements(local)
+            for table, which in self._tables.items():
+                pulls[:, which] = table.pull(pulls[:, which], smooth=False)
+            forces[:, : 6 * count] = self._of_lines(local, pulls)
+        for k, dolphin in enumerate(self.dolphins, 6 * count):
+            forces[:, k] = -np.interp(local[:, k], *dolphin.law)
         return forces
 
     def _assembled(self, pulls: Floats, matrices: Floats, slopes: Floats) -> Floats:
@@ -104,8 +119,8 @@ class Moorings:
         """(local, local): its mean likewise. A fender's is not let below zero."""
         count = len(self.lines)
         chords, matrices = self._sampled_chords(local, deviations), np.empty((count, 3, 3))
-        for kind, which in self._kinds.items():
-            matrices[which] = np.tensordot(_WEIGHTS, tables.stiffness(*kind, chords[:, which]), 1)
+        for table, which in self._tables.items():
+            matrices[which] = np.tensordot(_WEIGHTS, table.stiffness(chords[:, which]), 1)
         travels = zip(self.dolphins, local[self.of_dolphins], deviations[count:], strict=True)
         slopes = [dolphin.mean_force(travel, deviation)[1] for dolphin, travel, deviation in travels]
         return self._assembled(self._pulls(chords), matrices, np.maximum(slopes, 0))
@@ -115,16 +130,32 @@ class Moorings:
         """(lines, 3)."""
         return np.reshape([line.at_rest[0] for line in self.lines], (-1, 3))
 
+    @cached_property
+    def local_force_at_rest(self) -> Floats:
+        return np.append(np.pad(self.pulls_at_rest, [(0, 0), (0, 3)]), np.zeros(len(self.dolphins)))
+
     @property
     def force_at_rest(self) -> Floats:
         """On the modes."""
-        return np.pad(self.pulls_at_rest, [(0, 0), (0, 3)]).ravel() @ self.motion[: 6 * len(self.lines)]
+        return self.local_force_at_rest @ self.motion
+
+    def fender_forces(self, travels: Floats) -> Floats:
+        """The largest on the way to these."""
+        return np.array([each.largest_force(travel) for each, travel in zip(self.dolphins, travels, strict=True)])
+
+    def fender_deflections(self, travels: Floats) -> Floats:
+        return np.array([each.deflection(travel) for each, travel in zip(self.dolphins, travels, strict=True)])
 
     @cached_property
-    def stiffness_at_rest(self) -> Floats:
-        """Of the lines, (modes, modes)."""
+    def local_stiffness_at_rest(self) -> Floats:
+        """Of the lines."""
         matrices = np.array([line.at_rest[1] for line in self.lines])
-        return self.motion.T @ self._assembled(self.pulls_at_rest, matrices, np.zeros(len(self.dolphins))) @ self.motion
+        return self._assembled(self.pulls_at_rest, matrices, np.zeros(len(self.dolphins)))
+
+    @property
+    def stiffness_at_rest(self) -> Floats:
+        """(modes, modes)."""
+        return self.motion.T @ self.local_stiffness_at_rest @ self.motion
 
 
 def point_motion(point: Floats, centre: Floats) -> Floats:

@@ -18,7 +18,7 @@ from megafloat.design.view import Kind, View, kind_of
 from megafloat.errors import InputError
 from megafloat.files.toml import as_toml
 from megafloat.mesh.panels import Panels
-from megafloat.report import comparison, craft, maps, rest_and_joints, site, storms, tables
+from megafloat.report import comparison, craft, maps, rest_and_joints, site, station, storms, tables
 from megafloat.report.canvas import Picture
 from megafloat.report.explanation import chapter
 from megafloat.report.hull import hull_figure
@@ -55,6 +55,7 @@ def _sections(results: xr.Dataset) -> dict[str, list[Picture]]:
     }
     if found:
         sections["The site"] = list(site.plan(view))
+        sections["Station-keeping"] = list(station.pictures(view))
         sections["Seas"], loads = [storms.seas(results, found)], list(storms.loads(results, found))
         what = "Stress" if view.has_stresses else "Bending moment"
         sections |= {f"{what} along the length": loads[:1], f"{what} against heading": loads[1:]}
@@ -111,6 +112,7 @@ def render(results: xr.Dataset, explanation: Explanation | None) -> str:
         particulars=tables.particulars(results),
         at_rest=rest_and_joints.position_at_rest(view) if view.has_position_at_rest else None,
         joints=rest_and_joints.joints(view) if view.has_joint_statics else None,
+        moorings=list(station.tables(view)),
         by_body=site.loads_by_body(view),
         most_rows=rest_and_joints.MOST_ROWS,
         counts=(len(view.bodies), results.sizes.get("joint", 0)),

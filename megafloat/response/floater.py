@@ -11,6 +11,7 @@ from scipy.linalg import block_diag, null_space
 from megafloat.arrays import Complexes, Floats, Mask
 from megafloat.mesh.hull import Chamber, Hull, join_hulls
 from megafloat.mesh.topology import clearances, components
+from megafloat.mooring.system import Moorings
 from megafloat.response.air import Air, Orifice, acoustic_frequencies, compliance, mean_squares, pressure_map
 from megafloat.response.body import Body, Member, ranges
 from megafloat.response.drag import Drag
@@ -18,6 +19,7 @@ from megafloat.response.floater_sections import FloaterSections
 from megafloat.response.gaps import Gaps, find_gaps
 from megafloat.response.gauges import Gauges, skirt_gauges, wet_deck_gauges
 from megafloat.response.joints import PIN_ARM, Joint, by_joint, joint_motions, reaction_matrix
+from megafloat.response.moorings import Holds
 from megafloat.response.truncation import highest_modes, lower_motions
 from megafloat.response.walls import Walls, find_walls, has_idealised_walls
 from megafloat.sea.water import Water
@@ -46,6 +48,7 @@ class Floater:
     orifices: tuple[Orifice, ...] = ()
     broken_planes: str = ""
     """Of "x" and "y", the mirror planes that its seas lack."""
+    holds: Holds | None = None
 
     @cached_property
     def members(self) -> list[Member]:
@@ -55,8 +58,13 @@ class Floater:
         return [Member(*each) for each in zip(self.bodies, modes, panels, shapes, range(len(modes)), strict=True)]
 
     @cached_property
+    def moorings(self) -> Moorings | None:
+        return self.holds.on_modes(self.members) if self.holds else None
+
+    @cached_property
     def sections(self) -> FloaterSections | None:
-        return FloaterSections(self.members, self.joints) if any(body.sections for body in self.bodies) else None
+        joints = (*self.joints, *(self.holds.as_joints if self.holds else ()))
+        return FloaterSections(self.members, joints) if any(body.sections for body in self.bodies) else None
 
     @property
     def strip_weights(self) -> sparse.csr_array | None:
@@ -196,10 +204,15 @@ class Floater:
         return by_joint([joint.damping for joint in self.joints]) @ self.joint_motions
 
     @cached_property
-    def stiffness(self) -> Floats:
+    def unmoored_stiffness(self) -> Floats:
         """Of the structures and the joints."""
         own = block_diag(*(body.structure.stiffness for body in self.bodies))
         return own + (self.joint_motions.T @ self._joint_stiffness).toarray()
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        """With the lines' at rest. Fenders have none there."""
+        return self.unmoored_stiffness + self.moorings.stiffness_at_rest if self.moorings else self.unmoored_stiffness
 
     @cached_property
     def damping(self) -> Floats:

@@ -82,7 +82,12 @@ class FloaterSections:
         return total
 
     def section_loads(self, on_strips: Complexes, joint_loads: Complexes) -> Complexes:
-        """(6, states, stations), from the loads (strips × 6, states) on the strips and (states, joints, 6) at the joints."""
+        """(6, states, stations), from the loads (strips × 6, states) on the strips and (states, joints, 6) at the joints.
+
+        Those of the last joints, which are the moorings, may be left out.
+        """
+        if lacking := len(self.joints) - joint_loads.shape[1]:
+            joint_loads = np.pad(joint_loads, ((0, 0), (0, lacking), (0, 0)))
         parts = [
             each.stations.section_loads(on_strips[each.rows], joint_loads[:, each.joints] * each.signs[:, None])
             for each in self.bodies

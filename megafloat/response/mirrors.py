@@ -18,7 +18,7 @@ _ROUNDING = 1e-14
 
 def mirror_planes(floater: Floater) -> str:
     """Of "x" and "y", those whose sign may change about the hull's middle."""
-    body = floater.only_body
+    body = None if floater.holds else floater.only_body  # its wind and current may come from any side
     return "".join(
         name
         for axis, name in enumerate("xy")

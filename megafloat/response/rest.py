@@ -21,6 +21,7 @@ from megafloat.mesh.hull import Surface
 from megafloat.response.air import HEAT_CAPACITY_RATIO, compliance
 from megafloat.response.body import Body
 from megafloat.response.floater import Floater
+from megafloat.response.moorings import mooring_section_loads
 from megafloat.response.sections import levers
 
 HEAVE = 2
@@ -51,27 +52,25 @@ class Steady:
 class Rest:
     floater: Floater
 
-    @cached_property
-    def _stiffness(self) -> Floats:
-        return self.floater.hydrostatic_stiffness + self.floater.stiffness
-
     def _rounding(self, largest: float) -> float:
         """The fraction of the ``largest`` stiffness below which a motion is unresisted."""
         stiff = _STIFF * self.floater.water.gravity / np.ptp(self.floater.hull.panels.bounds, axis=0).max()
         return max(FINEST_STIFFNESS, _UNRESISTED * stiff / max(largest, stiff))
 
-    def _under(self, forces: Floats) -> Steady:
+    def _under(self, forces: Floats, moored: bool = False) -> Steady:
+        """Unless it is ``moored``, the lines' forces are among the given ones, or are found apart."""
         floater, free = self.floater, self.floater.allowed_motions
+        whole = floater.hydrostatic_stiffness + (floater.stiffness if moored else floater.unmoored_stiffness)
         position, acceleration = np.zeros((2, *forces.shape))
         if free.size:
-            stiffness = free.T @ self._stiffness @ free
+            stiffness = free.T @ whole @ free
             rounding = self._rounding(float(np.linalg.norm(stiffness, 2)))
             unresisted = free @ null_space(stiffness, rounding)
             inertia = unresisted.T @ floater.inertia @ unresisted
             acceleration = unresisted @ np.linalg.pinv(inertia) @ unresisted.T @ forces
             forces = forces - floater.inertia @ acceleration
             position = free @ np.linalg.lstsq(stiffness, free.T @ forces, rcond=rounding)[0]
-        return Steady(position, acceleration, floater.joint_loads(0.0, position, self._stiffness @ position - forces))
+        return Steady(position, acceleration, floater.joint_loads(0.0, position, whole @ position - forces))
 
     def _section_loads(self, steady: Steady, on_strips: Floats) -> Floats:
         """(6, columns, stations). ``on_strips`` are the loads that caused it."""
@@ -100,7 +99,8 @@ class Rest:
 
     @cached_property
     def _in_still_water(self) -> Steady:
-        return self._under(np.concatenate([each.forces for each in self._at_the_draft])[:, None])
+        forces, moorings = np.concatenate([each.forces for each in self._at_the_draft]), self.floater.moorings
+        return self._under((forces + moorings.force_at_rest if moorings else forces)[:, None], moored=True)
 
     @property
     def position(self) -> Floats:
@@ -115,7 +115,11 @@ class Rest:
     def section_loads(self) -> Floats:
         """(6, stations)."""
         on_strips = np.concatenate([each.strip_loads for each in self._at_the_draft if each.body.sections])
-        return self._section_loads(self._in_still_water, on_strips[:, None])[:, 0]
+        loads = self._section_loads(self._in_still_water, on_strips[:, None])
+        if (moorings := self.floater.moorings) and self.floater.sections:
+            pulls = moorings.local_force_at_rest - moorings.local_stiffness_at_rest @ moorings.motion @ self.position
+            loads += mooring_section_loads(moorings, self.floater.sections, pulls[:, None])
+        return loads[:, 0]
 
     @property
     def unheld_weight(self) -> float:
@@ -125,12 +129,16 @@ class Rest:
         square = max(acceleration @ floater.inertia @ acceleration, 0)
         return float(np.sqrt(square / mass) / floater.water.gravity) if mass else 0.0
 
-    def relative_elevation(self, kind: str) -> Floats:
-        """At a kind of gauge in the cushions: how far the water has risen against the structure."""
+    def elevation_per_position(self, kind: str) -> Floats:
+        """(gauges, modes), at a kind of gauge in the cushions: how far the water rises against the structure."""
         floater, gauges = self.floater, self.floater.gauges[kind]
-        pressure = floater.cover[gauges.panels] @ floater.static_pressure @ self.position
-        pressure += floater.hull.cover[gauges.panels] @ self._evening_out
-        return -pressure / floater.water.specific_weight - gauges.rise @ self.position
+        return -floater.cover[gauges.panels] @ floater.static_pressure / floater.water.specific_weight - gauges.rise
+
+    def relative_elevation(self, kind: str) -> Floats:
+        """The same, as it lies."""
+        floater = self.floater
+        of_links = floater.hull.cover[floater.gauges[kind].panels] @ self._evening_out
+        return self.elevation_per_position(kind) @ self.position - of_links / floater.water.specific_weight
 
     @property
     def displacement_changes(self) -> Floats:
@@ -199,6 +207,21 @@ class Rest:
         """(6, drift modes, stations)."""
         assert self.floater.sections
         return self._section_loads(self.per_drift, self.floater.sections.spread_like_mass(self._unit_drifts))
+
+    @cached_property
+    def per_mooring(self) -> Steady:
+        """Under a unit of each of the moorings' local forces. The floater's inertia takes what nothing else holds."""
+        assert self.floater.moorings
+        return self._under(self.floater.moorings.motion.T)
+
+    @property
+    def section_loads_per_mooring(self) -> Floats:
+        """(6, local, stations)."""
+        moorings, sections = self.floater.moorings, self.floater.sections
+        assert moorings
+        assert sections
+        direct = mooring_section_loads(moorings, sections, np.eye(len(moorings.motion)))
+        return self._section_loads(self.per_mooring, np.zeros(1)) + direct
 
 
 @dataclass(frozen=True, eq=False)

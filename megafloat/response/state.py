@@ -12,6 +12,7 @@ from megafloat.response.cushions import head_of_a_pascal
 from megafloat.response.drift import MeanFlux, mean_flux
 from megafloat.response.floater import Floater
 from megafloat.response.model import FloaterModel
+from megafloat.response.moorings import mooring_section_loads
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,12 @@ class State:
         assert sections
         on_strips = self._summed(self.hydrodynamics.strip_loads)
         on_strips += sections.strip_loads(self.omega, self.motions, self.floater.pressure_map @ self.air_pressures)
-        return sections.section_loads(on_strips, self.joint_loads)
+        loads = sections.section_loads(on_strips, self.joint_loads)
+        if (moorings := self.floater.moorings) and moorings.lines:
+            loads += mooring_section_loads(
+                moorings, sections, -moorings.local_stiffness_at_rest @ moorings.motion @ self.motions
+            )
+        return loads
 
     def largest_section_loads(self) -> Floats:
         """(states, 6, bodies): the amplitudes. They are zero for a body that has none."""

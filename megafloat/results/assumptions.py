@@ -13,15 +13,17 @@ from megafloat.design.storms import storms_in
 from megafloat.design.units import shown
 from megafloat.design.verdict import verdict
 from megafloat.design.view import HEADINGS_KEY, View
+from megafloat.mooring.slow_motion import LEAST_DAMPING
 from megafloat.results.explanation import basis_of
 
 
 def assumptions(results: xr.Dataset) -> Iterator[str]:
     view = View(results)
     basis = basis_of(results)
+    *left_out, last = "Slamming", "breaking waves", *(key for key in ("wind", "current") if not getattr(basis, key))
     yield (
-        "The potential flow is linear and without viscosity, at zero speed and in water of constant depth. Slamming, "
-        "breaking waves, wind and current are left out."
+        "The potential flow is linear and without viscosity, at zero speed and in water of constant depth. "
+        f"{', '.join(left_out)} and {last} are left out."
     )
     for seas, title in (
         (basis.storms, "Storms"),
@@ -69,6 +71,8 @@ def assumptions(results: xr.Dataset) -> Iterator[str]:
         yield from _of_the_cushions(view, basis)
     if view.has_joint_statics and view.has_checks:
         yield from _of_the_joints(view, basis)
+    if view.is_moored and view.has_storms:
+        yield from _of_the_moorings(view, basis)
     if view.has_gauges("side") and view.has_checks:
         unchecked = [name.replace("_", " ") for name in ("green_water", "keel_emergence") if name not in basis.limits]
         if unchecked:
@@ -149,3 +153,36 @@ def _of_the_joints(view: View, basis: DesignBasis) -> Iterator[str]:
         spotted = view.data.joint_hot_spots.values.any(axis=(1, 2)).sum() if view.has_hot_spots else 0
         if spotted < len(unlimited):
             yield f"Of the {len(unlimited)} joints, {len(unlimited) - spotted} have no hot spot, so their fatigue is not checked."
+
+
+def _of_the_moorings(view: View, basis: DesignBasis) -> Iterator[str]:
+    data = view.data
+    force = "the quadratic transfer function" if "difference_qtf" in data else "Newman's approximation"
+    extreme = "has the storms' risk" if basis.extremes.risk else "is the expected largest value, not the most probable"
+    yield (
+        f"The slow drift is from {force}. An offset, a tension or a fender's load {extreme}, of the slow and the "
+        f"wave-frequency motion together, after Kac and Siegert; {int(data.is_simulated.sum())} of the cases are simulated in time. "
+        f"Its damping is the drag's, the wave drift's and the case's, and at least {LEAST_DAMPING:.0%} of critical."
+    )
+    if "line" in data.dims:
+        dynamics = "estimated in the bound" if basis.checks_line_dynamics else "left out, as the case says"
+        unlimited = int(np.isinf(data.allowable_tension).sum())
+        yield (
+            f"The lines are intact and quasi-static, on a level bed with no friction. Their own drag and inertia are {dynamics}. "
+            "Their fatigue and the anchors' holding are not checked."
+            + (f" {unlimited} of them have no limit." if unlimited else "")
+        )
+    if "dolphin" in data.dims:
+        yield (
+            "The fenders are elastic, with no friction, and the dolphins have no mass. The transfer functions and the "
+            "motions' maxima are without them; the checks and the section loads' maxima hold their loads."
+        )
+    if basis.wind:
+        gusts = (
+            "gusts by the Frøya spectrum, the same all over the site"
+            if basis.wind.gusts
+            else "is steady, as the case says"
+        )
+        yield f"The wind's speed is the hourly mean at 10 m, and it {gusts}."
+    if basis.current:
+        yield "The current is steady. Where it follows the waves it raises their drift, and it changes nothing else of them."

@@ -62,3 +62,15 @@ def has_grid(m: FloaterModel) -> bool:
 
 def is_truncated(m: FloaterModel) -> bool:
     return bool(m.floater.highest_modes.any())
+
+
+def is_moored(m: FloaterModel) -> bool:
+    return m.floater.holds is not None
+
+
+def has_lines(m: FloaterModel) -> bool:
+    return bool(m.floater.holds and m.floater.holds.lines)
+
+
+def has_dolphins(m: FloaterModel) -> bool:
+    return bool(m.floater.holds and m.floater.holds.dolphins)

@@ -8,6 +8,7 @@ import numpy as np
 from megafloat.response.model import FloaterModel
 from megafloat.response.rest import DRIFT_MODES
 from megafloat.response.sections import SECTION_LOADS
+from megafloat.results.mooring_variables import SEGMENT_PROPERTIES
 from megafloat.results.variable import COUPLED, MATRIX
 from megafloat.results.variables import VARIABLES
 from megafloat.structure.nodal import stresses_of
@@ -29,6 +30,9 @@ def labels(model: FloaterModel) -> dict[str, Any]:
         "drift_dof": [floater.names[each.modes.start + k] for each in floater.members for k in DRIFT_MODES],
         "x": np.concatenate([np.empty(0), *(line[:, 0] for line in floater.centre_lines)]),
     }
+    if moorings := floater.moorings:
+        found |= {"line": [each.name for each in moorings.lines], "dolphin": [each.name for each in moorings.dolphins]}
+        found["segment_property"] = SEGMENT_PROPERTIES
     if points:
         found |= {"field_x": points.x, "field_y": points.y}
     if model.requests.coupling_matrices:

@@ -14,6 +14,7 @@ from megafloat.design.view import PER_DRIVE
 from megafloat.response.drag import Drag, at_points
 from megafloat.response.floater import Floater
 from megafloat.response.mirrors import orifice_images
+from megafloat.results.conditions import has_dolphins
 from megafloat.results.variable import XYZ, Statistic, Variable
 
 _ELEMENT = "drag_element"
@@ -108,7 +109,7 @@ def _per_drive(variable: Variable) -> Variable:
         ("omega", "drive", *variable.dims[2:]),
         None,
         in_waves=lambda r: formula(r.per_drive),
-        when=lambda m: m.floater.has_drag and variable.when(m),
+        when=lambda m: (m.floater.has_drag or has_dolphins(m)) and variable.when(m),
         dtype=variable.dtype,
         exported=False,
     )

@@ -15,9 +15,12 @@ from megafloat.design.findings import Findings
 from megafloat.design.joint_loads import joint_components
 from megafloat.design.means import storm_means
 from megafloat.design.responses import Response, stored
+from megafloat.design.station_checks import station_warnings
 from megafloat.design.storms import covered, energy_outside
 from megafloat.design.vent_power import absorbed_power
 from megafloat.design.view import AT_POINTS, View
+from megafloat.response.sections import SECTION_LOADS
+from megafloat.results.mooring_variables import station_figures
 from megafloat.results.variable import Statistic
 from megafloat.results.variables import STATISTICS, VARIABLES, dataset_of
 from megafloat.sea.spectra import PERIODS, SeaState
@@ -40,6 +43,9 @@ def statistics(assessment: Assessment, mesh_errors: Mapping[str, float]) -> xr.D
             _of_variables(assessment),
             _directions("", basis.storms.states),
         ]
+    if assessment.station:
+        notes = station_warnings(assessment)
+        parts.append(dataset_of(station_figures(assessment.station) | ({"mooring_warning": notes} if notes else {})))
     if basis.contour is not None:
         parts.append(dataset_of({"contour_hs": basis.contour[:, 0], "contour_tz": basis.contour[:, 1]}))
     if basis.long_term:
@@ -93,6 +99,8 @@ def _of_variables(assessment: Assessment) -> xr.Dataset:
             continue
         if variable.statistic == Statistic.MAXIMUM:
             response = joint_components(view) if name == "joint_load" else stored(view, name)
+            if name in (*SECTION_LOADS, "joint_load"):
+                response = assessment.with_moorings(response)
             values = StormMaxima(Variances(spectra, response), assessment.basis.extremes).values
         elif name == "absorbed_power" and view.has_drag:
             values = absorbed_power(spectra) * spectra.travels[..., None]

@@ -11,6 +11,7 @@ import xarray as xr
 from megafloat.design.checks import CRITERIA, LONG_TERM
 from megafloat.design.view import AT_POINTS
 from megafloat.results.drag_variables import DRAG, per_drive
+from megafloat.results.mooring_variables import IN_STORMS, MOORINGS
 from megafloat.results.second_order_variables import SECOND_ORDER
 from megafloat.results.static_variables import AT_REST, FLOATER
 from megafloat.results.variable import XYZ, Variable, on_second_mesh
@@ -43,7 +44,8 @@ _IN_SEAS = (
     *(Variable(f"scatter_{name}", ("scatter_state",), None) for name in ("covered", "weight")),
     # These also lie along the places of their check's response.
     *(Variable(f"max_{each.name}", ("storm", "wave_direction"), each.unit) for each in CRITERIA if each.keeps_maxima),
-    *(Variable(LONG_TERM + each.name, (), each.unit) for each in CRITERIA),
+    *(Variable(LONG_TERM + each.name, (), each.unit) for each in CRITERIA if not each.is_of_moorings),
+    *IN_STORMS,
     Variable("fatigue_damage", (), "1"),
     Variable("max_stress" + AT_POINTS, ("storm", "wave_direction", "stress_point"), "Pa"),
     Variable(LONG_TERM + "stress" + AT_POINTS, ("stress_point",), "Pa"),
@@ -68,6 +70,7 @@ VARIABLES = {
         *DRAG,
         *FLOATER,
         *AT_REST,
+        *MOORINGS,
         *_WET_MODES,
         *_IN_SEAS,
     )

@@ -156,7 +156,7 @@ def _with_mesh_file(case: FloaterCase, file: str) -> FloaterCase:
 def _model(own: FloaterModel, case: FloaterCase, hulls: list[Hull], memory: int | None) -> FloaterModel:
     """With the first mesh's structures, and only the outputs that load them: drift does so through joints."""
     floater = build_floater(case, hulls, memory, [body.structure for body in own.floater.bodies])
-    drift = own.requests.drift and bool(floater.joints)
+    drift = own.requests.drift and bool(floater.joints or floater.holds)
     requests = Requests(drift=drift, second_order="mean" if drift and own.requests.second_order else None)
     settings = replace(own.settings, operator="auto", tolerance=max(own.settings.tolerance, STORM_TOLERANCE))
     return FloaterModel(floater, requests, settings)

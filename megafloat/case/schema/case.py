@@ -19,6 +19,7 @@ from megafloat.case.schema.bodies import (
 )
 from megafloat.case.schema.damping_lids import DampingLids
 from megafloat.case.schema.joints import ConnectorTable, HingeTable, JointTable, MooringTable
+from megafloat.case.schema.mooring import MAX_DOLPHINS, MAX_LINES, DolphinTable, LineTable
 from megafloat.case.schema.output import OutputTable
 from megafloat.case.schema.seas import DesignTables
 from megafloat.case.schema.structures import BeamTable, FeTable, ShellTable
@@ -149,6 +150,8 @@ class CaseTables(DesignTables):
     hinges: Annotated[tuple[HingeTable, ...], Field(max_length=MAX_JOINTS)] = ()
     moorings: Annotated[tuple[MooringTable, ...], Field(max_length=MAX_JOINTS)] = ()
     connectors: Annotated[tuple[ConnectorTable, ...], Field(max_length=MAX_JOINTS)] = ()
+    lines: Annotated[tuple[LineTable, ...], Field(max_length=MAX_LINES)] = ()
+    dolphins: Annotated[tuple[DolphinTable, ...], Field(max_length=MAX_DOLPHINS)] = ()
     members: Members = ()
     orifices: Orifices = ()
     damping_lids: DampingLids = ()
@@ -199,6 +202,7 @@ class CaseTables(DesignTables):
         for find in (
             self._problem_with_bodies,
             self._problem_with_joints,
+            self._problem_with_moorings,
             self._problem_with_waves,
             self._problem_with_output,
             self.design_problem,
@@ -257,6 +261,21 @@ class CaseTables(DesignTables):
             count += sum(1 for _ in table.copies(placements)) if table.repeat else 1
             if count > MAX_JOINTS:
                 return f"{kind}: there are more than {MAX_JOINTS:,} joints in all; use fewer"
+        return None
+
+    def _problem_with_moorings(self) -> str | None:
+        bodies = {each.name: each.table for each in self.placements}
+        for key in ("lines", "dolphins"):
+            for number, table in enumerate(getattr(self, key), 1):
+                if table.body is not None and not self.bodies:
+                    return f"{key}[{number}].body: there is only one body; leave it out"
+                if table.body not in bodies and (table.body is not None or len(bodies) > 1):
+                    return f"{key}[{number}].body: choose from {', '.join(list(bodies)[:_MOST_NAMED])}"
+                mass = bodies[table.body or next(iter(bodies))].mass
+                if mass and mass.fixed:
+                    return f"{key}[{number}]: its body is fixed; put it on the body that floats"
+        if (self.lines or self.dolphins) and self.storms and not self.output.drift:
+            return "output.drift: lines and dolphins need the drift force; remove it"
         return None
 
     def _problem_with_waves(self) -> str | None:

@@ -24,7 +24,7 @@ SAFETY_FACTOR = 2.0
 _OF_ONE_LINE = ("fairlead", "anchor", "length", "diameter", "mass_per_length", "axial_stiffness")
 
 Speed = Annotated[Number, Field(ge=0, le=150)]
-Heading = Annotated[Number, Field(ge=-360, le=360)]
+Heading = Annotated[Number, Field(ge=-360, le=720)]
 Coefficient = Annotated[Number, Field(ge=0, le=100)]
 
 

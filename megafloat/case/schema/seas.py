@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, StrictBool, create_model, model_validator
 
+from megafloat.case.schema.mooring import CurrentTable, Speed, WindTable
 from megafloat.case.schema.values import (
     MAX_STORMS,
     Coordinate,
@@ -68,6 +69,14 @@ class SwellTable(SystemTable):
 class StateTable(SystemTable):
     headings: Headings | None = None
     swell: SwellTable | None = None
+    wind_speed: Speed | None = None
+    wind_heading: Heading | None = None
+    current_speed: Speed | None = None
+    current_heading: Heading | None = None
+
+    @property
+    def has_weather(self) -> bool:
+        return any(key.startswith(("wind", "current")) for key in self.model_fields_set)
 
 
 class WeightedStateTable(StateTable):
@@ -149,6 +158,8 @@ class ScatterTable(SpectrumTable):
         sources = sum(map(bool, (self.states, self.file, self.sectors)))
         if sources != 1 or (self.states and not any(state.weight for state in self.states)):
             raise ValueError("give either a file, or sectors, or states that have some weight")
+        if any(state.has_weather for state in self.states):
+            raise ValueError("wind and current act only in [storms]; remove them from these states")
         if len({sector.weight is None for sector in self.sectors}) > 1:
             raise ValueError("give every sector a weight, or none")
         return self
@@ -194,6 +205,7 @@ class CheckTable(_Limits):
     slow_drift: StrictBool = True
     cushions: StrictBool = True
     contact: StrictBool = True
+    line_dynamics: StrictBool = True
     second_mesh: Annotated[Number, Field(ge=0.1, le=10)] | FileName | None = None
 
     @model_validator(mode="after")
@@ -210,10 +222,23 @@ class DesignTables(Table):
     scatter: ScatterTable | None = None
     fatigue: FatigueTable | None = None
     check: CheckTable | None = None
+    wind: WindTable | None = None
+    current: CurrentTable | None = None
 
     def design_problem(self) -> str | None:
         if self.fatigue and not self.scatter:
             return "[fatigue] needs a scatter diagram; add [scatter]"
         if self.check and not (self.storms or self.scatter):
             return "[check] needs seas to check in; add [storms] or [scatter], or remove it"
+        for key, flow in (("wind", self.wind), ("current", self.current)):
+            states = self.storms.states if self.storms else ()
+            speeds = [getattr(state, f"{key}_speed", None) for state in states]
+            if flow and not self.storms:
+                return f"[{key}] acts in the storms; add [storms], or remove it"
+            if flow and flow.speed is None and (None in speeds or not (speeds or (self.storms and self.storms.file))):
+                return f"{key}.speed is missing; add it, or give every storm its {key}_speed"
+            if not flow and any(
+                getattr(s, f"{key}_{k}", None) is not None for s in states for k in ("speed", "heading")
+            ):
+                return f"storms.states: their {key} needs areas to act on; add [{key}]"
         return None
