@@ -2,7 +2,7 @@
 
     python bench/sizing.py [--no-grid]
 
-The grid has steps of 1 % in the deck and bottom, and of 4 % in the sides. It takes about two minutes of one core.
+The grid has steps of 1 % in the deck and bottom, and of 4 % in the sides. All of it takes about five minutes of one core.
 """
 
 import json
