@@ -18,7 +18,7 @@ import numpy as np
 
 from megafloat.arrays import Floats, Integers
 from megafloat.design.directions import Seaways
-from megafloat.design.drag_response import DraggedWaves, Mechanism
+from megafloat.design.drag_response import DraggedWaves, Mechanism, mechanism_of
 from megafloat.design.responses import Response, power
 from megafloat.errors import SolverError
 
@@ -229,7 +229,7 @@ def _settled(sigma: Floats, answer: Callable[[Floats], Floats], say: Callable[[F
 
 def linearised(seaways: Seaways, weights: Floats, linearisation: Linearisation) -> list[StateDrag]:
     """For each state. ``weights`` are S dω of all systems. Nothing is solved until it is asked for."""
-    mechanism = Mechanism(seaways.view)
+    mechanism = mechanism_of(seaways.view)
     return [
         StateDrag(seaways, state, weights[seaways.systems_of(state)], mechanism, linearisation)
         for state in range(len(seaways.states))

@@ -15,6 +15,7 @@ real parts of all frequencies and then the imaginary ones, in single precision. 
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -98,6 +99,14 @@ class Mechanism:
             loads = data.section_load_per_drag.values[:, own, : part.data.sizes["x"]].astype(np.float32)
             found.append((part.window.get("x", slice(None)), own, loads))
         return found
+
+
+_IN_USE = WeakValueDictionary[int, Mechanism]()
+
+
+def mechanism_of(view: View) -> Mechanism:
+    """All the seas on one view share it, since the water's velocities are large."""
+    return _IN_USE.setdefault(id(view), Mechanism(view))
 
 
 def _planes(values: Complexes) -> Floats:
