@@ -11,7 +11,7 @@ from unittest.mock import patch
 
 import checkout  # noqa: F401
 from contenders import peak
-from speed import table, yardstick
+from speed import table
 
 from megafloat.assembly import finite_elements
 from verification.rows import example, solve
@@ -34,16 +34,13 @@ def _runway(cushions):
 
 
 def per_panel():
-    y, runs = yardstick(), {name: apart(_runway, name) for name in ("condensed", "per-panel")}
+    runs = {name: apart(_runway, name) for name in ("condensed", "per-panel")}
     moments = [run[3] for run in runs.values()]
     table(
         ["Cushions", "Cushion panels", "Time", "Peak memory"],
-        [
-            [name, f"{n:,}", f"{s:.1f} s = **{s / y:.2f} Y**", f"{size / 1e9:.1f} GB"]
-            for name, (s, size, n, _) in runs.items()
-        ],
+        [[name, f"{n:,}", f"{s:.1f} s", f"{size / 1e9:.1f} GB"] for name, (s, size, n, _) in runs.items()],
     )
-    print(f"\nY = {y:.0f} s. The moments differ by {abs(moments[1] - moments[0]).max() / abs(moments[0]).max():.0e}.")
+    print(f"\nThe moments differ by {abs(moments[1] - moments[0]).max() / abs(moments[0]).max():.0e}.")
 
 
 class _Timed(Exception):

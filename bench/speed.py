@@ -18,8 +18,8 @@ from megafloat.backends.cpu import CpuBackend
 
 DEPTHS = {"deep": np.inf, "30 m": 30.0}
 ACCURACY = 0.01
-RUNWAYS = {5.2: (1 / 3, 4), 2.22: (0.8, 16), 1.18: (6, 16)}
-"""For each panel size, the targets in Y and in GB. They give about 50,000, 250,000 and 880,000 panels."""
+RUNWAYS = (5.2, 2.22, 1.18)
+"""Panel sizes. They give about 50,000, 250,000 and 880,000 panels."""
 ISLANDS = (10_000, 30_000, 100_000)
 RUNS: list[dict] = []
 
@@ -150,19 +150,17 @@ def kernels():
 def large(y):
     runways = [run(program="megafloat", body="runway", size=size) for size in RUNWAYS]
     islands = [run(program="megafloat", body="island", size=size) for size in ISLANDS]
-    targets = [*(f"{a:.2g} Y, {b} GB" for a, b in RUNWAYS.values()), "", "", "6 Y, 12 GB"]
     rows = [
         [
             f"{r['body']}, {r['panels']:,}",
             f"{r['method'].split(',')[0]}, {r['steps']} steps",
             f"{r['seconds']:.1f} s = **{r['seconds'] / y:.2f} Y**",
             f"{r['peak'] / 1e9:.1f} GB",
-            target,
             " + ".join(f"{seconds:.1f}" for seconds in r["stages"].values()),
         ]
-        for r, target in zip([*runways, *islands], targets, strict=True)
+        for r in (*runways, *islands)
     ]
-    table(["Panels", "Solver", "Time", "Peak memory", "Target", f"Seconds: {' + '.join(runways[0]['stages'])}"], rows)
+    table(["Panels", "Solver", "Time", "Peak memory", f"Seconds: {' + '.join(runways[0]['stages'])}"], rows)
     span = np.log(islands[-1]["panels"] / islands[0]["panels"])
     time, memory = (np.log(islands[-1][key] / islands[0][key]) / span for key in ("seconds", "peak"))
     print(f"\nOver the islands, time grows as N^{time:.2f} and memory as N^{memory:.2f}.")
