@@ -28,8 +28,8 @@ _STEEPEST_FLANK = 3
 """In the logarithm, between neighbouring headings. A response that falls to zero would make the parabola endless."""
 _PARABOLA_ERROR = 0.05
 """Of a peak's height, for each unit by which the parabola's logarithm bends over the two gaps beside it."""
-_HALF_A_FINE_STEP = 0.0501
-"""In degrees. A sector of no width then holds one of the points at which the weights are summed."""
+_FINE_STEPS = 3600
+"""Weights are summed at so many points round the circle, or across a sector."""
 
 
 def degrees(radians: xr.DataArray) -> Floats:
@@ -40,6 +40,10 @@ def degrees(radians: xr.DataArray) -> Floats:
 def turn(angles: Floats) -> Floats:
     """The same, from −180° to 180°."""
     return (angles + 180) % 360 - 180
+
+
+def _across(sector: Sector) -> Floats:
+    return sector.first + sector.width * (np.arange(_FINE_STEPS) + 0.5) / _FINE_STEPS
 
 
 def starting_headings(size: Floats, wavelength: float, planes: str) -> list[float]:
@@ -144,17 +148,21 @@ class Headings:
     def circle_flips(self) -> Floats:
         return self.flips[self._circle[1] // len(self.solved)]
 
-    def _weighed(self, density: Callable[[Floats], Floats], degree: int) -> Floats:
-        """Weights on the circle that integrate a spline of this degree against each row of the ``density``."""
-        fine, count = self.circle[0] + np.arange(0.05, 360, 0.1), len(self.circle)
-        between = make_interp_spline(
-            [*self.circle, self.circle[0] + 360],
+    def _spline(self, at: Floats, degree: int) -> Floats:
+        """(at, circle): the weights that interpolate with this degree."""
+        start, count = self.circle[0], len(self.circle)
+        return make_interp_spline(
+            [*self.circle, start + 360],
             np.eye(count)[[*range(count), 0]],
             degree,
             bc_type="periodic" if degree > 1 else None,
-        )(fine)
+        )(start + (at - start) % 360)
+
+    def _weighed(self, density: Callable[[Floats], Floats], degree: int) -> Floats:
+        """Weights on the circle that integrate a spline of this degree against each row of the ``density``."""
+        fine = _across(Sector(self.circle[0], self.circle[0] + 360))
         values = density(fine)
-        return values / values.sum(axis=1, keepdims=True) @ between
+        return values / values.sum(axis=1, keepdims=True) @ self._spline(fine, degree)
 
     def weights(self, spreading: float | None, degree: int = 1, heading: float | None = None) -> Floats:
         """(headings, circle): of cosⁿ, or of long crests, about each solved heading; or about this one for them all."""
@@ -176,8 +184,7 @@ class Headings:
 
     def likelihood(self, sector: Sector | None, degree: int = 1) -> Floats:
         """(circle): of a mean heading that is equally likely all over the sector."""
-        sector = (sector or Sector(0, 360)).widened(_HALF_A_FINE_STEP)
-        return self._weighed(lambda fine: 1.0 * sector.holds(fine)[None], degree)[0].clip(0)
+        return self._spline(_across(sector or Sector(0, 360)), degree).mean(axis=0).clip(0)
 
     @property
     def sources(self) -> tuple[Integers, Integers]:
