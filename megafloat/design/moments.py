@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from megafloat.arrays import Floats, Integers
+from megafloat.arrays import Complexes, Floats, Integers
 from megafloat.design.directions import Seaways
 from megafloat.design.drag import IN_THE_MEAN, Linearisation, StateDrag, linearised
 from megafloat.design.rational import PARTS, Interpolation, gram_band, interpolation
@@ -82,6 +82,17 @@ class Spectra(Seaways):
         return both[0], both[1]
 
     @cached_property
+    def _to_the_middle(self) -> Complexes:
+        """(frequencies, headings, 1): the factor that refers a phase to the floater's middle.
+
+        Far from the origin, the phase turns too fast to be interpolated.
+        """
+        (x, y, _), angles = self.headings.middle, np.radians(self.headings.solved)
+        wavenumbers = np.array([self.view.water.wavenumber(omega) for omega in self.omega])
+        ahead = np.outer(wavenumbers, x * np.cos(angles) + y * np.sin(angles))
+        return np.exp(-1j * ahead[..., None]).astype(np.complex64)
+
+    @cached_property
     def _rules(self) -> dict[int, list[Interpolation]]:
         return {}
 
@@ -95,7 +106,9 @@ class Spectra(Seaways):
                 parts.append(source("wet_deck_relative_elevation"))
             if view.has_section_loads:
                 parts.append(source("vertical_bending_moment"))
-            grams = [gram_band(part.reshape(len(self.omega), -1), max(_WINDOWS)) for part in parts]
+            grams = [
+                gram_band((part * self._to_the_middle).reshape(len(self.omega), -1), max(_WINDOWS)) for part in parts
+            ]
             gram = np.sum([each / max(np.sqrt(each.diagonal().real).mean() ** 2, 1e-300) for each in grams], axis=0)
             self._rules[state] = [interpolation(self.omega, gram, window) for window in _WINDOWS]
         return [
@@ -109,7 +122,7 @@ class Spectra(Seaways):
         for state, rows, transfer in self._groups(response) if len(self.omega) >= _FEWEST_FREQUENCIES else ():
             rules = self._interpolations(state, rows)
             for j in range(len(self.headings.solved)):
-                values = transfer(j, places)
+                values = transfer(j, places) * self._to_the_middle[:, j, None]
                 variances[:, rows, j] = [
                     reduce(np.add, (weights[:, run] @ power(between) for run, between in rule.between(values)))
                     for rule, weights in rules
@@ -119,7 +132,7 @@ class Spectra(Seaways):
 
     def error_by_interval(self, response: Response, state: int, j: int, place: int) -> Floats:
         """Where on the frequency axis that error of one wind sea's variance comes from."""
-        values = self.transfer(response, state)(j, np.array([place]))[:, 0]
+        values = self.transfer(response, state)(j, np.array([place]))[:, 0] * self._to_the_middle[:, j]
         first, second = (
             (weights[0] * power(rule.matrix @ values)).reshape(-1, PARTS).sum(axis=1)
             for rule, weights in self._interpolations(state, [state])
