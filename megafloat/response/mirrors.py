@@ -90,7 +90,8 @@ def _joint_is_mirrored(joint: Joint, flip: Floats) -> bool:
         slack = _SAME * np.outer(sizes, sizes) + _ROUNDING * np.abs(matrix).max()
         if np.any(np.abs(np.outer(signs, signs) * matrix - matrix) > slack):
             return False
-    return True
+    even, odd = (joint.hot_spots[:, signs == sign].any(axis=1) for sign in (1, -1))
+    return not np.any(even & odd)  # a stress that mixes the two kinds of load differs in the mirrored sea
 
 
 def _air_is_mirrored(floater: Floater, axis: int, plane: float) -> bool:
