@@ -136,3 +136,46 @@ def test_tma_is_jonswap_times_kitaigorodskiis_factor():
 def test_bad_seas_are_refused(storms, words):
     with pytest.raises(megafloat.InputError, match=words):
         run(BARGE, {"storms": storms})
+
+
+MOORED = {
+    "hull": {"length": 50, "breadth": 16, "draft": 2, "panel_size": 10},
+    "moorings": [{"point": [0, 0, 0], "stiffness": [1.6e5, 1e4, 0, 0, 0, 1e7], "allowable_force": 5e5}],
+    "waves": {"frequencies": {"start": 0.45, "stop": 1.75, "step": 0.065}, "headings": [180]},
+    "scatter": {"spectrum": "jonswap", "states": [{"hs": 1.0, "tp": 8.0, "weight": 1}]},
+    "check": {"slow_drift": False},
+}
+
+
+def test_a_low_swell_below_the_frequencies_withholds_the_long_term_pass():
+    """It drives the surge resonance at 0.3 rad/s, of which the range shows no sign."""
+    seas = {"scatter.states": [{"hs": 2.0, "tp": 8.0, "weight": 1}, {"hs": 0.6, "tp": 21.0, "weight": 1}]}
+    listed = run(MOORED, seas)
+    assert "miss the long waves of 1" in " ".join(listed.reason.values)
+    assert listed.attrs["verdict"] == "incomplete"
+
+
+def test_a_hot_spot_that_mixes_even_and_odd_loads_breaks_the_symmetry():
+    fatigue = {"fatigue": {"log_a": 12.0, "life": 20}}
+    planes = [
+        run(MOORED, fatigue | {"moorings.0.hot_spots": [factors]}).attrs["mirror_planes"]
+        for factors in ([50, 0, 0, 0, 0, 0], [50, 0, 50, 0, 0, 0], [50, 50, 0, 0, 0, 0])
+    ]
+    assert planes == ["xy", "y", ""]
+
+
+def test_a_sector_of_one_heading_is_that_heading_in_the_long_term():
+    alone = run(MOORED, {"waves.headings": [90]})
+    among = run(MOORED, {"waves.headings": [0, 30, 60, 90], "scatter.states.0.headings": [90, 90]})
+    values = [float(each.check_value.sel(check="long_term_joint_force")) for each in (alone, among)]
+    assert values[1] == pytest.approx(values[0], rel=1e-3)
+
+
+def test_the_frequencies_error_is_the_same_far_from_the_origin():
+    near, far = (
+        run(MOORED, {"hull.offset": [x, 0, 0], "moorings.0.point": [x, 0, 0]}).check_uncertainty.sel(
+            check="long_term_joint_force", uncertainty_source="frequencies"
+        )
+        for x in (0, 2000)
+    )
+    assert float(far) == pytest.approx(float(near), abs=2e-3)

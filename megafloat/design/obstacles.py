@@ -9,7 +9,7 @@ from megafloat.design.assessment import Assessment
 from megafloat.design.contact import collisions
 from megafloat.design.long_term import likely_states
 from megafloat.design.sea_limits import SeaLimits
-from megafloat.design.storms import storms_in
+from megafloat.design.storms import is_too_long, storms_in
 from megafloat.design.view import HEADINGS_KEY, View
 from megafloat.response.rest import FINEST_STIFFNESS
 from megafloat.sea.spectra import SeaState
@@ -77,6 +77,12 @@ def _of_the_seas(assessment: Assessment) -> Iterator[str]:
         too_high = SeaLimits(scatter.variances.spectra).too_high & likely_states(basis.long_term)
         if too_high.any():
             yield f"{impossible}, in {too_high.sum()} of the scatter diagram's states. Check Hs and water.depth."
+        spectra = scatter.variances.spectra
+        if (too_long := is_too_long(spectra.states, spectra.omega) & likely_states(basis.long_term)).any():
+            yield (
+                f"The frequencies miss the long waves of {too_long.sum()} of the scatter diagram's states, where a "
+                'resonance could hide. Start them lower, or set waves.frequencies = "auto".'
+            )
     headings = assessment.storm_spectra.headings
     if missed := [state.sector for state in basis.states if state.sector and not headings.reach(state.sector)]:
         yield f'The headings do not reach the ends of the sector from {missed[0]}. Add them, or set waves.headings = "auto".'

@@ -49,6 +49,11 @@ def is_only_too_short(states: Sequence[SeaState], omega: Floats) -> Mask:
     return _of_each_system(states, is_described)
 
 
+def is_too_long(states: Sequence[SeaState], omega: Floats) -> Mask:
+    """Whether each state, or its swell, has more than a trace of its energy below the frequencies."""
+    return ~_of_each_system(states, lambda systems: energy_outside(systems, omega)[:, 0] <= _MOST_IN_LONGER_WAVES)
+
+
 def covered(states: Sequence[SeaState], omega: Floats) -> Mask:
     """Whether the frequencies describe each state."""
     in_range = _of_each_system(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import xarray as xr
@@ -11,6 +12,7 @@ from megafloat.case.schema.values import MAX_HEADINGS
 from megafloat.design.basis import DesignBasis
 from megafloat.design.directions import needed_headings
 from megafloat.design.headings import Headings, starting_headings
+from megafloat.design.long_term import likely_states
 from megafloat.design.refinement import refinement, states_to_follow
 from megafloat.errors import InputError
 from megafloat.response.floater import Floater
@@ -21,6 +23,8 @@ _FIRST_INTERVALS = 48
 _ROUNDS = 20
 _ENERGY_IN_RANGE = np.array([1e-4, 0.99])
 """The fractions of a sea's energy below the two ends of an automatic range."""
+_ENERGY_BELOW = np.array([1e-3])
+"""Likewise at the low end, for the states that the sweep does not follow."""
 _PANELS_IN_A_WAVE = 3.5
 """The range ends where a wave is only so many panels long."""
 _HEADING_WAVELENGTH = 1.5
@@ -47,7 +51,7 @@ def first_samples(case: FloaterCase, floater: Floater, basis: DesignBasis, plane
         typical = np.average(panels.longest_side, weights=panels.area)
         finest = floater.water.frequency(2 * np.pi / (_PANELS_IN_A_WAVE * typical))
         low, high = waves.frequency_range or (
-            float(f"{ends[:, 0].min():.2g}"),
+            float(f"{min([ends[:, 0].min(), *_long_ends(basis)]):.2g}"),
             float(f"{min(ends[:, 1].max(), finest):.2g}"),
         )
         if not 1e-3 <= low < high:
@@ -61,6 +65,14 @@ def first_samples(case: FloaterCase, floater: Floater, basis: DesignBasis, plane
         needed = Headings(np.array(headings), planes, np.zeros(3)).folded(np.array(needed_headings(basis.states)))
         headings = sorted({*headings, *needed.tolist()})
     return Samples(frequencies, headings)
+
+
+def _long_ends(basis: DesignBasis) -> list[float]:
+    """The lowest frequencies of a scatter diagram's likely states. Even a low one may drive a resonance."""
+    if not basis.long_term:
+        return []
+    likely = compress(basis.long_term.seas.states, likely_states(basis.long_term))
+    return [float(system.quantile(_ENERGY_BELOW)[0]) for state in likely for system in state.systems]
 
 
 def continued(case: FloaterCase, first: Samples, earlier: Samples) -> Samples:
