@@ -52,7 +52,7 @@ class Check:
 
     @property
     def where(self) -> str:
-        x, y, z = np.round(self.position, 6) + 0.0
+        x, y, z = np.round(self.position, 2) + 0.0
         if criterion_of(self.name).name.startswith(("joint", "line", "fender")):
             return self.place
         on_a_station = self.unit == "N m" or self.place.endswith((", port", ", starboard"))

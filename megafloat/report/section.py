@@ -59,7 +59,7 @@ def _frame(view: View, breadth: float, bottom: float, top: float, x: float) -> t
     if bottom - depth <= -view.keel <= top + depth:  # or a rod high above the water would shrink to a dot
         axes.axhline(-view.keel, color=BLUE, linewidth=1, label="Waterline", zorder=1)
     axes.set(xlabel="y (m): port is on the left", ylabel="Height above the keel (m)")
-    axes.set_title(f"The section at x = {round(x, 6) + 0.0:.4g} m, looking forward", fontsize=10)
+    axes.set_title(f"The section at x = {round(x, 2) + 0.0:.4g} m, looking forward", fontsize=10)
     axes.spines[["top", "right"]].set_visible(False)
     axes.invert_xaxis()
     if to_scale:
