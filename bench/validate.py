@@ -25,6 +25,7 @@ TABLES = {
     "section": runway.sections,
     "runway": runway.storm_moments,
     "acoustic": runway.acoustic_modes,
+    "resonances": runway.acoustic_resonances,
     "wamit": others.wamit,
     "far-field": second_order.against_the_far_field,
     "cylinder": second_order.cylinder,

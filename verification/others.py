@@ -62,13 +62,19 @@ def converged_floaters(size: float = 1.5) -> Iterator[Row]:
         yield from (max(each, key=lambda row: row.ours / row.tolerance) for each in rows.values())
 
 
-def floating_plate(size: float = 3.0) -> Iterator[Row]:
-    shares = (1.0, 0.8, 0.6, 0.4, 0.2)
+def plate_deflections(size: float = 3.0) -> Iterator[tuple]:
+    """For each wave: its length over the plate's, our (x, deflection), and the measured ones."""
+    fractions = (1.0, 0.8, 0.6, 0.4, 0.2)
     text = example("plate-300m", "[waves]", panel_size=size, element_size=size)
-    results = solve(text + f"[waves]\nwavelengths = {[300 * share for share in shares]}\n")
-    for share, deflection in zip(shares, abs(results.vertical_displacement.values[:, 0]), strict=True):
+    results = solve(text + f"[waves]\nwavelengths = {[300 * each for each in fractions]}\n")
+    for fraction, deflection in zip(fractions, abs(results.vertical_displacement.values[:, 0]), strict=True):
         place, measured = np.loadtxt(
-            reference_data() / "yago_endo_mf300_experiment" / f"lambda_L_{share}.csv", delimiter=","
+            reference_data() / "yago_endo_mf300_experiment" / f"lambda_L_{fraction}.csv", delimiter=","
         ).T
-        error = np.sqrt(np.mean((np.interp(150 * place, results.x, deflection) - measured) ** 2))
-        yield Row(f"Wavelength {share} L", "RMS error in deflection", error, tolerance=0.13)
+        yield fraction, (results.x.values, deflection), (150 * place, measured)
+
+
+def floating_plate(size: float = 3.0) -> Iterator[Row]:
+    for fraction, ours, (x, measured) in plate_deflections(size):
+        error = np.sqrt(np.mean((np.interp(x, *ours) - measured) ** 2))
+        yield Row(f"Wavelength {fraction} L", "RMS error in deflection", error, tolerance=0.13)

@@ -63,10 +63,16 @@ def against_wamit(results, stem, lengths, highest, motions=False):
     return found
 
 
-def cylinder(data, folder, frequencies):
+def cylinder_run(data, folder, frequencies):
+    """Our results, and the stem of WAMIT's files."""
     stem = data / "wamit_cylinder_depth3" / "cyl"
-    text = f"[water]\ndepth = 3\n[hull]\nmesh = '{stem}.gdf'\n[mass]\ncentre = [0, 0, 0]"
-    return against_wamit(run(folder, text, frequencies), stem, [1, 1, 1, 0.35, 0.35, 0.35], 12)
+    return run(
+        folder, f"[water]\ndepth = 3\n[hull]\nmesh = '{stem}.gdf'\n[mass]\ncentre = [0, 0, 0]", frequencies
+    ), stem
+
+
+def cylinder(data, folder, frequencies):
+    return against_wamit(*cylinder_run(data, folder, frequencies), [1, 1, 1, 0.35, 0.35, 0.35], 12)
 
 
 def two_bodies(data, folder, frequencies):
@@ -77,7 +83,8 @@ def two_bodies(data, folder, frequencies):
     return against_wamit(run(folder, text, frequencies), stem, [1, 1, 1, 10, 10, 10] * 2, 2.6)
 
 
-def barge(data, folder, frequencies):
+def barge_run(data, folder, frequencies):
+    """As `cylinder_run`."""
     stem = data / "wamit_barge_flexible_deep" / "barge"
     table = np.loadtxt(stem.with_name("modes.txt"))
     table[:, 0] = 80 * (table[:, 0] - 0.5)
@@ -89,9 +96,12 @@ def barge(data, folder, frequencies):
         f"[mass]\ncentre = [0, 0, 0]\ninertia_matrix = {inertia}\nstiffness_matrix = {stiffness}\nrestoring = 'wamit'\n"
     )
     text += "".join(f"[[modes]]\nname = '{k}'\nfile = 'modes.csv'\ncolumns = ['', '', 'w{k}']\n" for k in range(7, 11))
-    return against_wamit(
-        run(folder, text, frequencies), stem, [1, 1, 1, 5, 40, 40, 1, 1, 1, 1], 2 * np.pi / 4, motions=True
-    )
+    return run(folder, text, frequencies), stem
+
+
+def barge(data, folder, frequencies):
+    lengths = [1, 1, 1, 5, 40, 40, 1, 1, 1, 1]
+    return against_wamit(*barge_run(data, folder, frequencies), lengths, 2 * np.pi / 4, motions=True)
 
 
 def hemisphere(data, folder, _=None):
@@ -117,10 +127,9 @@ def hemisphere(data, folder, _=None):
 
 def exported_cylinder(data, folder, frequencies):
     """For each file that we export, the largest difference from WAMIT's row of the same keys, over its curve's peak."""
-    stem = data / "wamit_cylinder_depth3" / "cyl"
-    text = f"[water]\ndepth = 3\n[hull]\nmesh = '{stem}.gdf'\n[mass]\ncentre = [0, 0, 0]"
+    results, stem = cylinder_run(data, folder, frequencies)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        megafloat.export(run(folder, text, frequencies), folder, "wamit")
+        megafloat.export(results, folder, "wamit")
     found = {}
     for suffix, width in ((".1", 5), (".3", 7)):
         ours, theirs = (wamit_rows(each, suffix, width) for each in (folder / "results", stem))
