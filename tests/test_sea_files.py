@@ -189,3 +189,9 @@ def test_a_mode_table_names_the_column_that_it_does_not_use(tmp_path):
 def test_headings_in_radians_are_warned_of(load, headings, advice):
     notes = " ".join(load(BARGE + waves([0.5], headings)).notes)
     assert advice in notes if advice else not notes
+
+
+def test_a_table_of_storms_may_hold_their_wind_and_current(tmp_path):
+    (tmp_path / "storms.csv").write_text("Hs,Tp,wind_speed (m/s),wind_heading,current_speed\n2,9,20,99,0.5\n")
+    (state,) = read_storms(tmp_path / "storms.csv")
+    assert (state.wind_speed, state.wind_heading, state.current_speed, state.current_heading) == (20, 99, 0.5, None)

@@ -38,6 +38,10 @@ _STATE = {
     "swell_hs": Column(("swell_hs",), ("m",), optional=True),
     "swell_tp": Column(("swell_tp",), ("s",), optional=True),
 }
+_WEATHER = {
+    **{key: Column((key,), ("m/s",), optional=True) for key in ("wind_speed", "current_speed")},
+    **{key: Column((key,), ("deg", "°", "degrees"), optional=True) for key in ("wind_heading", "current_heading")},
+}
 _WEIGHT = Column(("weight", "weights", "probability", "occurrence", "occurrences", "count"), ("-", "%", "h", "hours"))
 _SPECTRUM = {
     "omega": Column(("omega", "ω"), ("rad/s",), optional=True),
@@ -46,7 +50,7 @@ _SPECTRUM = {
 }
 _MISSING_MARKS = (99.0, 99.9, 99.99, 999.0, 999.9)
 """What buoys' records hold in place of a measurement."""
-_ANY_VALUE = ("weight", "sector_from", "sector_to", "swell_heading")
+_ANY_VALUE = ("weight", "sector_from", "sector_to", "swell_heading", "wind_heading", "current_heading")
 _OTHER_HEIGHT = re.compile(r"(?i)h[\s_]*(max|rms|mean|av|1/10)")
 _DENSITY_UNIT = re.compile(r"(?P<length>[a-z]+)2(?P<per>/hz|hz-1|(?:s|sec)(?:/rad|rad-1)?|/rad/s)")
 """Without spaces, brackets and signs of powers and products."""
@@ -111,7 +115,7 @@ def _states(path: Path, rows: list[Row], kind: type[State], period: str | None =
 
 
 def read_storms(path: Path, notes: list[str] | None = None) -> list[StateTable]:
-    table = read_table(path, _STATE)
+    table = read_table(path, _STATE | _WEATHER)
     _tell(notes, path, table.notes)
     return _states(path, table.rows, StateTable)
 

@@ -90,8 +90,8 @@ class SeaTable(SpectrumTable):
             raise ValueError(
                 "give one of frequencies, encounter_frequencies and state; or leave [sea] out for calm water"
             )
-        if self.state and (self.state.headings or self.state.swell):
-            raise ValueError("a craft's state has no headings and no swell; remove them")
+        if self.state and (self.state.headings or self.state.swell or self.state.has_weather):
+            raise ValueError("a craft's state has no headings, swell, wind or current; remove them")
         if sum(map(bool, (self.amplitude, self.slope))) != bool(self.frequencies or self.encounter_frequencies):
             raise ValueError("regular waves need either amplitude or slope, and a sea state neither")
         return self
@@ -359,8 +359,8 @@ class AirLiftedTables(CraftTables):
             odd := self.storms.model_fields_set & {"spreading", "waves", "duration", "risk", "headings"}
         ):
             raise ValueError(f"storms.{odd.pop()}: a craft gets RMS values in long-crested seas; remove it")
-        if self.storms and any(state.headings or state.swell for state in self.storms.states):
-            raise ValueError("storms.states: a craft's have no headings and no swell; remove them")
+        if self.storms and any(state.headings or state.swell or state.has_weather for state in self.storms.states):
+            raise ValueError("storms.states: a craft's have no headings, swell, wind or current; remove them")
         return self
 
 
