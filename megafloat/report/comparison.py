@@ -11,7 +11,7 @@ from megafloat.design.storms import in_waves
 from megafloat.design.units import shown_transfer_unit, titled
 from megafloat.design.verdict import verdict
 from megafloat.report.canvas import Picture, grid, legend_beside, whole_numbers
-from megafloat.report.storms import along_hull, envelope
+from megafloat.report.storms import along_hull, envelope, storms_travel
 from megafloat.report.tables import Table, particulars
 from megafloat.structure.rigid import RIGID_MODES
 
@@ -50,7 +50,8 @@ def pictures(cases: Mapping[str, xr.Dataset]) -> Iterator[Picture]:
             for label, (results, x, values, _) in own.items():
                 order = results.wave_direction.values.argsort()
                 along.plot(x, envelope(results, values.max(axis=(0, 1))) * factor, label=f" {label}")
-                against.plot(degrees(results.wave_direction)[order], values.max(axis=(0, 2))[order] * factor, ".-")
+                by_heading = np.where(storms_travel(results).any(axis=0), values.max(axis=(0, 2)), np.nan)
+                against.plot(degrees(results.wave_direction)[order], by_heading[order] * factor, ".-")
             along.set(xlabel="x (m), from stern to bow", ylabel=title, ylim=(0, None))
             against.set(xlabel="Heading (°); 180 is head seas", ylabel=title, ylim=(0, None))
             whole_numbers(along.yaxis)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogLocator
 
-from megafloat.arrays import Floats
+from megafloat.arrays import Floats, Mask
 from megafloat.design.checks import FATIGUE, LONG_TERM
 from megafloat.design.directions import Seaways
 from megafloat.design.headings import Headings
@@ -80,6 +80,11 @@ def governing_part(results: xr.Dataset) -> View:
     places = dict(zip(results.check.values, results.check_place.values, strict=True)) if view.has_checks else {}
     names = (prefix + name for name in ("stress", "vertical_bending_moment") for prefix in ("", LONG_TERM))
     return view.part_at(next((str(places[name]) for name in names if name in places), ""))
+
+
+def storms_travel(results: xr.Dataset) -> Mask:
+    """(storms, headings). At the other headings a figure is only that of still water, and is not drawn."""
+    return Seaways(View(results), basis_of(results).seas["storms"].states).travels
 
 
 def along_hull(results: xr.Dataset) -> tuple[Floats, Floats, str] | None:
@@ -155,7 +160,7 @@ def loads(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
     yield Picture("along_length", figure, f"The largest {what} at each station, over all storms and headings.")
 
     figure, (axes,) = grid(1, 1, 3.4)
-    travels = Seaways(view, basis_of(results).seas["storms"].states).travels
+    travels = storms_travel(results)
     order, by_heading = headings.solved.argsort(), np.where(travels, values.max(axis=2), np.nan)
     ranked = np.argsort(-np.nanmax(by_heading, axis=1))
     for k in ranked[:4]:
@@ -172,13 +177,12 @@ def loads(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
     _finish(axes, check, check.heading or 0, _HEADING)
     yield Picture("against_heading", figure, f"The largest {what} along the hull. The marked headings were computed.")
 
-    if len(order) > 2:
+    if travels.any(axis=0).sum() > 2:
+        in_any_storm = np.where(travels.max(axis=0)[:, None], values.max(axis=0), np.nan)
         figure, (axes,) = grid(1, 1, 4.0)
         axes.grid(False)
         bar = figure.colorbar(
-            axes.pcolormesh(
-                x, headings.solved[order], values.max(axis=0)[order], shading="gouraud", cmap="magma_r", vmin=0
-            ),
+            axes.pcolormesh(x, headings.solved[order], in_any_storm[order], shading="gouraud", cmap="magma_r", vmin=0),
             label=title,
         )
         whole_numbers(bar.ax.yaxis)
