@@ -2,7 +2,7 @@
 
     python bench/slow_drift.py [FIRST SEED] [CASES OF EACH KIND] [STORMS TO SIMULATE]
 
-The method's constants were chosen on the seeds 0 to 6.
+The method's constants were chosen on the seeds 0 to 6, 50 and 100 to 107.
 """
 
 import sys
@@ -13,7 +13,7 @@ import numpy as np
 from verification.slow_drift import KINDS, analysed, drawn, simulated
 
 
-def main(first=100, count=8, storms=100):
+def main(first=200, count=6, storms=100):
     print("kind       seed  period  damping  offset, m   ratio  load ratio  the simulations' standard error")
     for kind in KINDS:
         ratios = []

@@ -6,7 +6,7 @@ are raised by the largest ratio that the simulations showed, and the choice is m
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from megafloat.arrays import Floats
 from megafloat.design.station_site import Site
-from megafloat.mooring.extremes import Outcome, analyse
+from megafloat.mooring.extremes import Outcome, Scatter, analyse
 from megafloat.mooring.simulation import as_simulated, needs_simulation
 from megafloat.mooring.slow_motion import settle
 
@@ -27,6 +27,9 @@ _TELLING = 0.5
 """A place's own ratio counts if the simulated case gave it this fraction of its largest figure."""
 _DESCRIBING = ("omega", "wave_direction", "RAO", "drift_force", "difference_qtf", "rest_position", "water_depth")
 _DESCRIBING_DIMS = {"line", "dolphin", "drag_element", "hull_corner"}
+_ALIKE = 5e-3
+_MINOR = 0.3
+"""Dolphins of one kind are simulated no more once their travel is below this fraction of their stroke."""
 _KEPT = 3
 _DONE: dict[str, "StationKeeping"] = {}
 """A run asks for the same analysis for its second mesh, its verdict and its report."""
@@ -71,31 +74,50 @@ class StationKeeping:
             factors.append(np.where(tells.any(axis=0), ratios.max(axis=0, initial=1), ratios.max(initial=1)))
         return {cell: raised(each, *factors) for cell, each in self.linearised.items()} | simulated
 
-    def _governing(self, outcomes: dict[Cell, Outcome]) -> list[Cell]:
-        """Of the tension, of the travel along each direction that dolphins have, and of the offset."""
+    def _twins(self, cell: Cell, found: Outcome) -> dict[Cell, Outcome]:
+        """The cases whose linearised figures are that one's in another order, as a mirror image's are, with its ratios."""
+        own, twins = figures(self.linearised[cell]), {}
+        ratios = [
+            np.divide(b, a, out=np.ones(len(a)), where=a > 0)[a.argsort()]
+            for a, b in zip(own, figures(found), strict=True)
+        ]
+        for other, outcome in self.linearised.items():
+            pairs = zip(own, figures(outcome), strict=True)
+            if other[0] == cell[0] and all(np.allclose(np.sort(a), np.sort(b), _ALIKE, 0) for a, b in pairs):
+                twin = raised(
+                    outcome, *(r[b.argsort().argsort()] for r, b in zip(ratios, figures(outcome), strict=True))
+                )
+                scatter = found.scatter and Scatter(*(np.max(each, initial=0) for each in astuple(found.scatter)))
+                uplift = np.sort(found.uplift)[outcome.tension.argsort().argsort()]
+                twins[other] = replace(twin, scatter=scatter, uplift=np.maximum(twin.uplift, uplift))
+        return twins | {cell: found}
+
+    def _governing(self, outcomes: dict[Cell, Outcome], is_first: bool) -> list[Cell]:
+        """Of the tension, of the travel on each kind of dolphin, and of the offset, with the most pressing first."""
         moorings = self.site.moorings
         cells = [cell for cell in outcomes if self.site.spectra.travels[cell]]
         offsets, tensions, travels = map(np.array, zip(*(figures(outcomes[cell]) for cell in cells), strict=True))
-        measures = []
+        kinds = [(*np.round(np.abs(each.direction), 1), each.gap, each.stroke) for each in moorings.dolphins]
+        measures = [travels[:, [each == kind for each in kinds]] / kind[-1] for kind in dict.fromkeys(kinds)]
+        measures = sorted((each for each in measures if is_first or each.max() > _MINOR), key=lambda each: -each.max())
         if moorings.lines:
             limits = np.array([each.allowable_tension for each in moorings.lines])
-            measures.append(tensions / limits if np.isfinite(limits).any() else tensions)
-        kinds = [(*np.round(np.abs(each.direction), 1), each.gap, each.stroke) for each in moorings.dolphins]
-        measures += [travels[:, [each == kind for each in kinds]] for kind in dict.fromkeys(kinds)]
-        return [cells[int(each.max(axis=1).argmax())] for each in (*measures, offsets)]
+            measures.insert(0, tensions / limits if np.isfinite(limits).any() else tensions)
+        return [cells[int(each.max(axis=1).argmax())] for each in (*measures[:1], offsets, *measures[1:])]
 
     @cached_property
     def outcomes(self) -> dict[Cell, Outcome]:
         site, simulated = self.site, dict[Cell, Outcome]()
         outcomes = self.linearised
-        for turn in range(_MOST_ON_DOLPHINS if site.moorings.dolphins else _MOST_ON_LINES):
-            governing = self._governing(outcomes)
-            governing = governing[turn % len(governing) :] + governing[: turn % len(governing)]
-            wanted = [c for c in governing if c not in simulated and needs_simulation(outcomes[c], site.moorings)]
-            if not wanted:
+        queue = self._governing(outcomes, is_first=True)
+        for _ in range(_MOST_ON_DOLPHINS if site.moorings.dolphins else _MOST_ON_LINES):
+            queue += self._governing(outcomes, is_first=False)
+            queue = [c for c in queue if c not in simulated and needs_simulation(outcomes[c], site.moorings)]
+            if not queue:
                 break
-            motion = settle(site.moored, site.storm(*wanted[0]))[0]
-            simulated[wanted[0]] = as_simulated(self.linearised[wanted[0]], motion)
+            cell = queue[0]
+            found = as_simulated(self.linearised[cell], settle(site.moored, site.storm(*cell))[0])
+            simulated = self._twins(cell, found) | simulated
             outcomes = self._with_ratios(simulated)
         return outcomes
 

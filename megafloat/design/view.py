@@ -222,10 +222,14 @@ class View:
     def has_damping_lid(self) -> bool:
         return "damping_lid_area" in self.data
 
-    @property
+    @cached_property
     def has_drift(self) -> bool:
         """The far field gives it only for a single body, and control surfaces for each."""
-        return "drift_force" in self.data and (len(self.bodies) == 1 or "far_field_force_x" in self.data)
+        if "drift_force" not in self.data:
+            return False
+        return len(self.bodies) == 1 or bool(
+            np.isfinite(self.data.drift_force.values[self.data.omega.values < np.inf]).any()
+        )
 
     @property
     def has_panel_pressures(self) -> bool:

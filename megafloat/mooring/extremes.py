@@ -34,8 +34,8 @@ class Scatter:
     """Standard errors."""
 
     offset: float
-    tension: Floats
-    travel: Floats
+    tension: Floats | float
+    travel: Floats | float
 
 
 @dataclass(frozen=True, eq=False)

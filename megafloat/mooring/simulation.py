@@ -79,9 +79,9 @@ class _Records:
         return step * np.arange(1, int(self.highest / step))
 
     @staticmethod
-    def _in_time(amplitudes: Complexes) -> Complexes:
+    def _in_time(amplitudes: Complexes, samples: int = _BLOCKS * _SAMPLES) -> Complexes:
         """(series, samples) from (frequencies, series)."""
-        return fft.fft(np.pad(amplitudes.T, [(0, 0), (1, 0)]).astype(np.complex64), _BLOCKS * _SAMPLES)
+        return fft.fft(np.pad(amplitudes.T, [(0, 0), (1, 0)]).astype(np.complex64), samples)
 
     @cached_property
     def _beyond_newman(self) -> tuple[Complexes, Complexes] | None:
@@ -116,12 +116,15 @@ class _Records:
         waves = np.sqrt(storm.state.density(omega))[:, None] * of_waves
         direction = rng.choice(len(storm.weights), len(omega), p=storm.weights)
         drift, motions = self._transfer
-        force = (self._in_time(waves * drift[each, direction]) * self._in_time(waves).conj()).real
+        # The products are taken at every fourth sample, which still holds all their differences of frequency.
+        sparse = _BLOCKS * _SAMPLES // 4
+        force = (self._in_time(waves * drift[each, direction], sparse) * self._in_time(waves, sparse).conj()).real
         if self._beyond_newman:
             columns, cores = self._beyond_newman
-            parts = self._in_time(waves * columns)
-            force += np.array([np.sum(parts * (core @ parts.conj()), axis=0).real for core in cores])
-        force -= force.mean(axis=1, keepdims=True)
+            parts = self._in_time(waves * columns, sparse)
+            conjugates = parts.conj()
+            force += np.array([np.sum(parts * (core @ conjugates), axis=0).real for core in cores])
+        force = 4 * fft.irfft(fft.rfft(force - force.mean(axis=1, keepdims=True)), 4 * sparse)
         if storm.wind_force is not None and storm.wind_speed:
             gusts = self._in_time(np.sqrt(gust_spectrum(storm.wind_speed, omega))[:, None] * of_wind).real[0]
             force += np.outer(storm.wind_force @ loading.moored.basis, 2 * gusts + gusts**2)

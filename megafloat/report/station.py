@@ -47,7 +47,7 @@ def _draw_moorings(axes: Axes, view: View) -> None:
     for place, text in labels if len(labels) <= _MOST_NAMED else ():
         shift = 9 if place[1] >= middle else -9
         axes.annotate(text, place, (0, shift), textcoords="offset points", ha="center", va="center", fontsize=7)
-    axes.margins(0.08, 0.15)
+    axes.margins(0.08, 0.15 if "line" in data.dims else 0.3)
     axes.autoscale_view()
 
 
