@@ -67,3 +67,17 @@ def test_a_floater_that_drifts_away_from_its_only_fenders_is_not_held():
     one_sided = tuple(replace(each, opposed=False) for each in case.dolphins)
     assert analyse(*described(case))[0].is_held
     assert not analyse(*described(replace(case, dolphins=one_sided, heading=4.0)))[0].is_held
+
+
+def test_a_resonance_on_the_fenders_above_the_range_is_bounded():
+    case = replace(drawn(0, "linear"), lag=0.0, wind=0.0, drag=0.0, drift=1.0, damping=0.02)
+    moored, storm = described(case)
+    whole = analyse(moored, storm)[0]
+    kept = moored.omega < 0.8 * 2 * np.pi / whole.slow_period
+    moored = replace(moored, omega=moored.omega[kept], inertia=moored.inertia[kept], damping=moored.damping[kept])
+    cut = analyse(
+        moored,
+        replace(storm, motions=storm.motions[kept], drift=storm.drift[kept], flexibility=storm.flexibility[kept]),
+    )[0]
+    assert cut.travel.max() < 0.5 * whole.travel.max()
+    assert np.max(cut.travel + cut.unresolved_travel) > whole.travel.max()

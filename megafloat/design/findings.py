@@ -89,6 +89,7 @@ class Findings:
         found = []
         for name, check in station_checks(self.assessment).items():
             extreme = check.governing()
+            extreme = replace(extreme, errors=extreme.errors | {"mesh": self.mesh_errors.get(name, np.nan)})
             bounds = None if np.isnan(extreme.limit) else StationBounds(name, check, self.assessment.basis)
             found.append(Finding(name, check, extreme, bounds))
         return found

@@ -29,6 +29,7 @@ from megafloat.design.mesh_sampling import WIDEST_GAP, Governing, gaps, governin
 from megafloat.design.moments import Spectra
 from megafloat.design.responses import Places, Response, Transfer, power
 from megafloat.design.second_mesh import SecondMesh, panel_size, second_mesh_of
+from megafloat.design.station_checks import station_checks
 from megafloat.design.view import Source, View
 
 ORDER = 1.0
@@ -75,6 +76,8 @@ def mesh_errors(assessment: Assessment) -> dict[str, float]:
         overtaking = _overtaking(assessment.checks[name], others[name], second.refinement)
         of_drift = factor * _change_of_drift(assessment.checks[name], second)
         errors[name] = float(np.max([factor * change, factor * unsigned, overtaking]) + faceting + of_drift)
+    for name, check in station_checks(assessment).items() if second.view.has_drift == assessment.view.has_drift else ():
+        errors[name] = factor * check.change_on(second) + 2 * second.volume_defect
     return errors
 
 

@@ -12,12 +12,11 @@ import numpy as np
 from megafloat.arrays import Floats
 from megafloat.design.assessment import Assessment
 from megafloat.design.extreme_values import ExtremeValue, StormMaxima, Variances, fraction_of, limited
-from megafloat.design.mesh_error import differs_enough, extrapolation
 from megafloat.design.newman import newman_warnings
 from megafloat.design.omission import Omission
 from megafloat.design.omissions import Bounds
 from megafloat.design.responses import modal
-from megafloat.design.second_mesh import second_mesh_of
+from megafloat.design.second_mesh import SecondMesh
 from megafloat.design.second_order import closure_obstacles
 from megafloat.design.station_keeping import Cell, StationKeeping, figures, raised
 from megafloat.design.storms import energy_outside, name_storms
@@ -74,16 +73,10 @@ class StationMaxima(StormMaxima):
         top = self.utilisation[self.cell].max()
         return fraction_of(abs(np.max(self.figure(self.disturbed(moored, storm)) / self.variances.scale) - top), top)
 
-    def _of_the_mesh(self, storm: Storm) -> float:
-        """The second mesh's change in the drift and in the motions' amplitudes, interpolated to all frequencies."""
-        site = self.station.site
-        view = self.variances.spectra.view
-        if not (
-            (second := second_mesh_of(view))
-            and differs_enough(second.refinement)
-            and second.view.has_drift == view.has_drift
-        ):
-            return np.nan
+    def change_on(self, second: SecondMesh) -> float:
+        """With its change in the drift and in the motions' amplitudes, interpolated to all frequencies."""
+        site, view = self.station.site, self.variances.spectra.view
+        storm = site.storm(*self.cell)
         _, directions, _, gains = site.sea(*self.cell)
         solved, between = (
             np.searchsorted(site.spectra.omega, second.omega),
@@ -94,13 +87,13 @@ class StationMaxima(StormMaxima):
         floor = 1e-3 * own.max(axis=(0, 1)) + 1e-30
         gain = np.tensordot(between, np.minimum((other + floor) / (own + floor), _LARGEST_GAIN), 1)
         changed = replace(storm, drift=storm.drift + change * gains[..., None], motions=storm.motions * gain)
-        return extrapolation(second.refinement) * self._change(site.moored, changed) + 2 * second.volume_defect
+        return self._change(site.moored, changed)
 
     def _errors(self) -> dict[str, float]:
         site, view = self.station.site, self.variances.spectra.view
         storm = site.storm(*self.cell)
         _, directions, _, gains = site.sea(*self.cell)
-        errors = {"modes": 0.0, "mesh": self._of_the_mesh(storm)}
+        errors = {"modes": 0.0}
         errors["frequencies"] = (
             self._change(*site.thinned(storm)) if len(site.spectra.omega) >= _FEWEST_FREQUENCIES else np.nan
         )
@@ -172,6 +165,14 @@ class StationBounds(Bounds):
                 longer = replace(storm, duration=each.extremes.duration or storm.duration, risk=each.extremes.risk)
                 each = replace(each, steady=self._as_in_the_governing_case(longer))
             found.append(each)
+        if self.name.startswith("fender"):
+            found.append(
+                Omission(
+                    "the resonances on the fenders that lie above the highest frequency",
+                    "Widen the range of frequencies, with smaller panels if need be.",
+                    steady=self._added(lambda each: replace(each, travel=each.travel + each.unresolved_travel)),
+                )
+            )
         if self.name == "line_tension" and basis.checks_line_dynamics:
             found.append(
                 Omission(

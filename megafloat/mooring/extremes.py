@@ -26,6 +26,10 @@ USUAL_PEAK = 4.0
 """In deviations. It serves only to choose directions and points."""
 _DIRECTIONS = np.array([[np.cos(angle), np.sin(angle)] for angle in np.radians(np.arange(0, 360, 3))])
 _MOST_POINTS = 4
+_NEAR_THE_TOP = 0.9
+"""Of the highest frequency."""
+_ON_FENDERS = 0.2
+"""Of a mode's strain energy."""
 _SCALES = np.concatenate([np.linspace(0, 2, 41), np.geomspace(2, 30, 13)[1:]])
 
 
@@ -71,6 +75,8 @@ class Outcome:
     """Each (lines,)."""
     travel: Floats
     """(dolphins,): the hull's largest against either fender."""
+    unresolved_travel: Floats
+    """What a resonance on the fenders above the highest frequency could add to that."""
     hardening: float
     """How many times stiffer than on average a line is at its extreme, at most."""
     is_held: bool
@@ -255,6 +261,27 @@ def _travel(peaks: Peaks, k: int) -> float:
     return max(float(side @ (peaks.mean + sum(peaks.excursion(side, chances)))) for side in sides)
 
 
+def _unresolved_travel(motion: Motion, travel: Floats) -> Floats:
+    """If the static travel for a unit of wave stayed what it is at the top of the range, a resonance at ω with the damping ratio ζ
+    would add its square times S(ω) π ω / 4ζ to the variance."""
+    loading = motion.loading
+    moorings, top = loading.moored.moorings, loading.omega[-1]
+    natural, shapes, ratios = motion.modes
+    rows = moorings.of_dolphins
+    strain = motion.local_stiffness.diagonal()[rows] @ (loading.moored.local[rows] @ shapes) ** 2
+    is_beyond = (natural > _NEAR_THE_TOP * top) & (strain > _ON_FENDERS * natural**2)
+    omega = np.maximum(natural[is_beyond], top)
+    gains = loading.storm.state.density(omega) * np.pi * omega / (4 * np.maximum(ratios[is_beyond], LEAST_DAMPING))
+    near = loading.omega >= _NEAR_THE_TOP * top
+    at_top = np.abs(moorings.motion[rows] @ motion.in_waves[near]) ** 2 @ loading.storm.weights
+    # The lowest of those resonances already raises the travel there.
+    tuning = (loading.omega[near] / omega.min(initial=np.inf)) ** 2
+    static = ((1 - tuning) ** 2 + 4 * LEAST_DAMPING**2 * tuning) @ at_top / near.sum()
+    variance = static * gains.max(initial=0)
+    rise = np.maximum(travel - np.abs(motion.local_position[rows]), 0)
+    return np.sqrt(rise**2 + USUAL_PEAK**2 * variance) - rise
+
+
 def analyse(moored: Moored, storm: Storm) -> tuple[Outcome, Peaks]:
     motion, is_settled = settle(moored, storm)
     peaks, moorings = Peaks(motion), moored.moorings
@@ -265,6 +292,7 @@ def analyse(moored: Moored, storm: Storm) -> tuple[Outcome, Peaks]:
     variances, directions = np.linalg.eigh(motion.of_drift[0] + motion.of_gusts[0])
     mean_forces = moorings.forces(motion.local_position, motion.deviations) - moorings.local_force_at_rest
     pulls = (mean_forces + moorings.local_force_at_rest)[: 6 * len(moorings.lines)].reshape(-1, 6)[:, :3]
+    travel = np.array([_travel(peaks, k) for k in range(len(moorings.dolphins))])
     outcome = Outcome(
         mean_position=peaks.mean,
         mean_forces=mean_forces,
@@ -288,7 +316,8 @@ def analyse(moored: Moored, storm: Storm) -> tuple[Outcome, Peaks]:
         dynamic_tension=of_lines[1],
         least_tension=of_lines[2],
         uplift=of_lines[3],
-        travel=np.array([_travel(peaks, k) for k in range(len(moorings.dolphins))]),
+        travel=travel,
+        unresolved_travel=_unresolved_travel(motion, travel),
         hardening=float(of_lines[4].max(initial=1)),
         is_held=motion.is_held,
         is_settled=is_settled,

@@ -18,7 +18,9 @@ from megafloat.mooring.weather import gust_spectrum
 LEAST_DAMPING = 0.01
 """The damping ratio that a slow mode has at least."""
 _SETTLED = 3e-3
-_ROUNDS = 60
+_NEARLY_SETTLED = 0.03
+"""It will do after all the rounds, since a sharp resonance on a fender keeps the last digits moving."""
+_ROUNDS = 40
 _NEWTON_STEPS = 60
 _BALANCED = 1e-4
 """Newton's last step, as a fraction of the position."""
@@ -310,6 +312,7 @@ def settle(moored: Moored, storm: Storm) -> tuple[Motion, bool]:
     guess[count:] = 0.1
     position = np.zeros(moored.basis.shape[1])
     relaxation, last = np.full(len(guess), 0.7), np.zeros(len(guess))
+    best: tuple[float, Motion, bool] | None = None
     for _ in range(_ROUNDS):
         position, balanced = equilibrium(moored, loading.mean_force, guess[:count], position)
         motion = Motion(loading, position, guess[:count], guess[count:])
@@ -318,9 +321,12 @@ def settle(moored: Moored, storm: Storm) -> tuple[Motion, bool]:
             [np.full(len(part), 0.01 * part.max(initial=0) + 1e-9) for part in np.split(found, [count])]
         )
         change = np.log((found + floor) / (guess + floor))
-        if np.abs(change).max(initial=0) < _SETTLED:
-            return motion, balanced
+        if best is None or np.abs(change).max(initial=0) < best[0]:
+            best = np.abs(change).max(initial=0), motion, balanced
+        if best[0] < _SETTLED:
+            break
         relaxation = np.where(change * last < 0, relaxation / 2, np.minimum(1.3 * relaxation, 1))
         step = np.where(guess > 0, np.clip(relaxation * change, -0.7, 0.7), change)
         guess, last = np.maximum((guess + floor) * np.exp(step) - floor, 1e-12), change
-    return motion, False
+    assert best
+    return best[1], bool(best[2] and best[0] < _NEARLY_SETTLED)

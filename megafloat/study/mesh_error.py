@@ -79,7 +79,8 @@ class _Solved:
         """If the finer one is too costly for all frequencies, and the coarser one resolves the checks with limits."""
         if self.affordable_frequencies(_FINER_BOX) >= self.view.data.sizes["omega"]:
             return False
-        if self.results.attrs["panels"] < _FEWEST_TO_COARSEN:
+        # The drift that loads moorings needs more panels than the first-order responses do.
+        if self.results.attrs["panels"] < _FEWEST_TO_COARSEN or self.view.is_moored:
             return False
         too_short = ~resolved(self.view, panel_size(self.view) / _COARSER)
         checks = list(self.governing.values())
