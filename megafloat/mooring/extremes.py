@@ -239,8 +239,8 @@ def _line_loads(peaks: Peaks, k: int) -> tuple[float, ...]:
     significant = pull(peaks.mean + 2 * peaks.slow_covariance @ measure / deviation)
     dynamic = max(
         tension,
-        float(line.tension(drifted)) + with_dynamics(drifted, 2.0),
-        float(line.tension(significant)) + with_dynamics(significant, None),
+        float(line.tension(drifted, with_dynamics(drifted, 2.0))),
+        float(line.tension(significant, with_dynamics(significant, None))),
     )
     least = float(np.linalg.norm(pull(peaks.mean))) - with_dynamics(pull(peaks.mean), None)
     moved = moorings.fairlead_displacements(moorings.motion @ (peaks.mean + slow + fast))[k]

@@ -129,11 +129,11 @@ class Line:
         """(segments, ...): the largest in each, under that force."""
         return self.catenary.tensions(np.hypot(force[..., 0], force[..., 1]), -force[..., 2])
 
-    def tension(self, force: Floats) -> Floats:
-        """That of the segment which is nearest to its limit, scaled to `allowable_tension`."""
+    def tension(self, force: Floats, more: float = 0.0) -> Floats:
+        """That of the segment which is nearest to its limit, with so much ``more`` in each, scaled to `allowable_tension`."""
         limits = np.array([each.allowable_tension for each in self.catenary.segments])
         scales = limits[-1] / limits if np.isfinite(limits[-1]) else 1.0
-        return np.max(self.tensions(force).T * scales, axis=-1).T
+        return np.max((self.tensions(force).T + more) * scales, axis=-1).T
 
     @property
     def allowable_tension(self) -> float:
