@@ -14,6 +14,8 @@ from megafloat.design.view import View
 
 STATUSES = ("fail", "incomplete", "marginal", "pass", "unchecked")
 """From the worst."""
+_AT_ZERO = 5e-3
+"""In metres. A station beside x = 0 is named as that."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Check:
 
     @property
     def where(self) -> str:
-        x, y, z = np.round(self.position, 2) + 0.0
+        x, y, z = np.where(np.abs(self.position) < _AT_ZERO, 0.0, self.position)
         if criterion_of(self.name).name.startswith(("joint", "line", "fender")):
             return self.place
         on_a_station = self.unit == "N m" or self.place.endswith((", port", ", starboard"))
