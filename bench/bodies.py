@@ -59,6 +59,7 @@ def mesh_case(folder: Path, panels: Panels, depth: float = np.inf, operator: str
 def runway_case(folder: Path, panel_size: float, operator: str = "auto", frequencies: str = f"[{OMEGA}]") -> Path:
     """Ten cushions, 99 modes and 19 headings."""
     text = examples.path("runway-10ac").read_text().replace("panel_size = 10.0", f"panel_size = {panel_size}")
+    text = text.replace("acoustic_modes = 1", "acoustic_modes = 0")
     text = text[: text.index("[waves]")] + f"[waves]\nfrequencies = {frequencies}\n"
     text += "headings = { start = 90, stop = 180, step = 5 }\n"
     (folder / "case.toml").write_text(f'{text}[solver]\noperator = "{operator}"\n')

@@ -27,7 +27,9 @@ def apart(function, *arguments):
 
 
 def _runway(cushions):
-    text = example("runway-1ac", "[storms]", panel_size=15.5, frequencies=[0.4], headings=[180, 135, 100])
+    text = example(
+        "runway-1ac", "[storms]", panel_size=15.5, acoustic_modes=6, frequencies=[0.4], headings=[180, 135, 100]
+    )
     start = time.perf_counter()
     results = solve(text + f'[solver]\ncushions = "{cushions}"\n')
     return time.perf_counter() - start, peak(), int(results.panel_is_cushion.sum()), results.vertical_bending_moment

@@ -58,10 +58,11 @@ def example_tables(name: str) -> dict[str, Any]:
 
 
 def runway(panel_size: float, modes: int = 99) -> PanelProblem:
-    """On ten cushions, with its strip loads and the far field for the drift."""
+    """On ten cushions of uniform pressure, with its strip loads and the far field for the drift."""
     tables = example_tables("runway-10ac")
     tables["hull"]["panel_size"] = panel_size
     tables["beam"]["modes"] = modes
+    tables["air"]["acoustic_modes"] = 0
     case = megafloat.build_case(tables | {"output": {"drift": True}, "solver": {"tolerance": TOLERANCE, "lid": False}})
     return build_model(case, build_floater(case, build_hulls(case))).problem
 
