@@ -7,6 +7,8 @@ from support import command
 import megafloat
 from megafloat import InputError
 from megafloat.design.verdict import verdict
+from megafloat.mooring.catenary import Catenary, Segment
+from megafloat.mooring.lines import Line
 
 HULL = {"length": 60.0, "breadth": 20.0, "draft": 4.0, "panel_size": 10.0}
 BEAM = {
@@ -120,7 +122,8 @@ def test_fenders_with_no_gap_load_a_girder_as_springs_do_and_the_wind_adds_its_o
     assert moments[0] < moments[1] < 2 * moments[0]
 
     calm = tables | {"storms": STORM | {"states": [{"hs": 1e-6, "tp": 8.0}]}}
-    blown = run(**calm, dolphins=DOLPHINS, wind=WIND | {"gusts": False})
+    all_along = {"gusts": False, "areas": [WIND["areas"][0] | {"length": 60.0}]}
+    blown = run(**calm, dolphins=DOLPHINS, wind=WIND | all_along)
     assert blown.max_fender_load.values[0, 0, :2] == pytest.approx(WIND_FORCE / 2, rel=0.01)
     assert float(blown.max_horizontal_bending_moment.max()) == pytest.approx(WIND_FORCE * 60 / 8, rel=0.03)
 
@@ -168,3 +171,48 @@ def test_the_offset_closes_the_gap_to_a_quay():
 def test_what_does_not_fit_together_is_refused(tables, words):
     with pytest.raises(InputError, match=words):
         run(**tables)
+
+
+@pytest.mark.parametrize(
+    ("place", "arm"),
+    [
+        ({}, 15.0),
+        ({"length": 0.0}, 15.0),
+        ({"length": 30.0}, 11.25),
+        ({"length": 60.0}, 7.5),
+        ({"centre": [20, 0, 0]}, 25 / 3),
+    ],
+)
+def test_the_wind_bends_the_girder_as_a_beam_on_two_supports(place, arm):
+    """The largest moment is F L/4 under a point load amidships, F L/8 under an even one, and F a b/L under one elsewhere."""
+    wind = WIND | {"gusts": False, "areas": [WIND["areas"][0] | place]}
+    calm = STORM | {"states": [{"hs": 1e-6, "tp": 9.0}]}
+    waves = {"frequencies": {"start": 0.4, "stop": 1.5, "step": 0.1}, "headings": [90]}
+    results = run(dolphins=DOLPHINS, beam=BEAM, wind=wind, storms=calm, waves=waves)
+    assert float(results.max_horizontal_bending_moment.max()) == pytest.approx(WIND_FORCE * arm, rel=0.03)
+
+
+def test_the_slow_drift_from_a_qtf_is_the_same_far_from_the_origin():
+    def slow_surge(x):
+        shift = np.array([x, 0, 0])
+        lines = [each | {key: (each[key] + shift).tolist() for key in ("fairlead", "anchor")} for each in LINES]
+        waves = {"frequencies": {"start": 0.4, "stop": 1.3, "step": 0.1}, "headings": [180]}
+        results = run(hull=HULL | {"offset": [x, 0, 0]}, lines=lines, waves=waves, output={"second_order": "qtf"})
+        return results.slow_deviation.sel(radiating_dof="Surge").item()
+
+    assert slow_surge(400.0) == pytest.approx(slow_surge(0.0), rel=1e-3)
+
+
+def test_a_lines_dynamics_count_against_its_weakest_stretch():
+    chain = {
+        "length": 250.0,
+        "weight": 1200.0,
+        "axial_stiffness": 6e8,
+        "diameter": 0.15,
+        "mass": 140.0,
+        "drag_coefficient": 1.35,
+    }
+    stretches = (Segment(**chain, allowable_tension=5e5), Segment(**chain, allowable_tension=4e6))
+    line = Line("", np.array([0.0, 0, 0]), np.array([470.0, 0, -100]), Catenary(stretches, True))
+    pull = line.pull(np.zeros(3))
+    assert (line.tension(pull, 1e5) - line.tension(pull)) / line.allowable_tension == pytest.approx(1e5 / 5e5)

@@ -105,6 +105,8 @@ class Area:
     area: tuple[float, float]
     coefficient: tuple[float, float]
     centre: tuple[float, float, float]
+    length: float | None
+    """Along x, about the centre."""
     yaw_arm: float
 
 

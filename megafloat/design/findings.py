@@ -18,6 +18,7 @@ from megafloat.design.sea_limits import SeaLimits
 from megafloat.design.station_checks import StationBounds, station_checks, station_obstacles
 from megafloat.design.storms import storms_in
 from megafloat.design.units import shown
+from megafloat.design.weather_loads import weather_obstacles
 from megafloat.structure.kinds import StructureKind
 
 LONG_TERM_RANGE = 0.05
@@ -253,6 +254,8 @@ class Findings:
         view = self.assessment.view
         stresses = [each for each in self._limited if criterion_of(each.name).name == "stress"]
         found = list(stress_obstacles(view)) if stresses else []
+        if stresses and self.assessment.station:
+            found += weather_obstacles(self.assessment.station.site)
         changes = [each.extreme.errors.get("modes", 0) for each in stresses if each.name != FATIGUE]
         is_imported = any(part.has_modal_stresses and not part.is_shell for part in view.parts)
         if is_imported and max(changes, default=0) > _MOST_FROM_HIGHEST_MODES:

@@ -7,7 +7,7 @@ extreme, as if the two peaked together.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from megafloat.arrays import Complexes, Floats
 from megafloat.design.responses import Response
 from megafloat.design.station_keeping import Cell, StationKeeping
 from megafloat.design.view import PER_DRIVE, Source
+from megafloat.design.weather_loads import WeatherLoads
 from megafloat.mooring.extremes import Outcome
 from megafloat.response.rest import DRIFT_MODES
 from megafloat.response.sections import SECTION_LOADS
@@ -121,6 +122,12 @@ class MooringLoads:
         count, dolphins = sum(self._counts), len(site.moorings.dolphins)
         static = np.zeros((response.count, 1, count)) if response.is_rate else influences(self._static, count)[0].real
         dynamic = influences(self._per_dolphin, dolphins) if dolphins else None
+        weather = WeatherLoads(site)
+        in_place = [np.zeros((*static.shape[:2], weather.count))]
+        if weather.count and site.view.has_section_loads and not response.is_rate:
+            in_place = [
+                influences(partial(weather.source, at_points=each), weather.count)[0].real for each in (True, False)
+            ]
         added = np.zeros((*site.spectra.travels.shape, response.count))
         for cell, (mean, gusts, factor, peak) in self._all_causes.items():
             variance = np.sum((static @ factor) ** 2, axis=(1, 2))
@@ -128,7 +135,12 @@ class MooringLoads:
                 flat = dynamic.reshape(len(dynamic), -1, dolphins)
                 by_part = np.sum((flat @ self.station.outcomes[cell].fender_spectrum * flat.conj()).real, axis=(0, 2))
                 variance += by_part.reshape(response.count, -1).sum(axis=1).clip(0)
-            steady = (static @ mean)[:, 0] if response.is_one_sided else np.linalg.norm(static @ mean, axis=1)
-            steady += np.linalg.norm(static @ gusts, axis=1)
-            added[cell] = steady + peak * np.sqrt(variance)
+            of_flows, of_wind = weather.forces(*cell)
+            for each in in_place:
+                steady = static @ mean + each @ of_flows
+                steady = steady[:, 0] if response.is_one_sided else np.linalg.norm(steady, axis=1)
+                steady += np.linalg.norm(static @ gusts + _GUST_LOAD * each @ of_wind, axis=1) + peak * np.sqrt(
+                    variance
+                )
+                added[cell] = steady if each is in_place[0] else np.maximum(added[cell], steady)
         return added

@@ -98,7 +98,7 @@ class StationMaxima(StormMaxima):
             self._change(*site.thinned(storm)) if len(site.spectra.omega) >= _FEWEST_FREQUENCIES else np.nan
         )
         if view.has_truncation:
-            highest = view.stored("RAO_truncation")[:, directions] * np.sqrt(gains)[..., None]
+            highest = (view.stored("RAO_truncation") * site.to_the_middle)[:, directions] * np.sqrt(gains)[..., None]
             errors["modes"] = self._change(site.moored, replace(storm, motions=storm.motions - highest))
         beyond = site.most_drift_beyond[directions] * gains[-1, :, None]
         outside = float(energy_outside([storm.state], site.spectra.omega).sum())

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from megafloat.arrays import Complexes, Floats, Integers
-from megafloat.design.basis import DesignBasis, Flow
+from megafloat.design.basis import Area, DesignBasis, Flow
 from megafloat.design.moments import Spectra
 from megafloat.design.view import PER_DRIVE, View
 from megafloat.errors import InputError
@@ -62,14 +62,18 @@ def moorings_of(view: View) -> Moorings:
     return Moorings(tuple(lines), tuple(dolphins), data.mooring_mode_shape.values, arms)
 
 
+def body_of(view: View, area: Area) -> int:
+    return [body.name for body in view.bodies].index(area.body) if area.body is not None else 0
+
+
 def exposures(view: View, flow: Flow | None, key: str, density: float = AIR_DENSITY) -> list[Exposure]:
-    """``key`` is "wind" or "current". Their force goes on the rigid modes alone, so it is spread like the mass."""
+    """``key`` is "wind" or "current". Their force goes on the rigid modes alone. design/weather_loads.py has its section loads."""
     found, names = [], [body.name for body in view.bodies]
     for number, area in enumerate(flow.areas if flow else (), 1):
         if area.body not in names and (area.body is not None or len(names) > 1):
             mend = f"choose from {', '.join(names[:12])}" if names[0] else "there is only one body; leave it out"
             raise InputError(f"{key}.areas[{number}].body: {mend}.")
-        body = names.index(area.body) if area.body is not None else 0
+        body = body_of(view, area)
         rows = np.zeros((3, view.data.sizes["radiating_dof"]))
         rigid = point_motion(np.array(area.centre), view.by_body("rotation_center")[body])
         rows[:, view.bodies[body].rigid_modes] = np.vstack([rigid[:2], np.eye(6)[5]])
@@ -183,16 +187,24 @@ class Site:
             "current": exposures(view, basis.current, "current", view.water.density),
         }
 
+    def _speed_and_angle(self, key: str, storm: int, heading: int) -> tuple[float, float]:
+        if not (flow := getattr(self.basis, key)):
+            return 0.0, 0.0
+        own = flow.headings[storm]
+        return flow.speeds[storm], np.radians(self.spectra.headings.solved[heading] if own is None else own)
+
     def flow(self, key: str, storm: int, heading: int) -> tuple[Floats, Floats]:
         """Of the "wind" or the "current": its velocity in plan, and its force on the modes."""
-        force, flow = np.zeros(self.view.data.sizes["radiating_dof"]), getattr(self.basis, key)
-        if not flow:
-            return np.zeros(2), force
-        speed, own = flow.speeds[storm], flow.headings[storm]
-        angle = np.radians(self.spectra.headings.solved[heading] if own is None else own)
+        speed, angle = self._speed_and_angle(key, storm, heading)
+        forces = (each.force(speed, angle) for each in self._exposures[key])
         return speed * np.array([np.cos(angle), np.sin(angle)]), sum(
-            (e.force(speed, angle) for e in self._exposures[key]), force
+            forces, np.zeros(self.view.data.sizes["radiating_dof"])
         )
+
+    def area_forces(self, key: str, storm: int, heading: int) -> Floats:
+        """(areas, 2): along x and y."""
+        speed, angle = self._speed_and_angle(key, storm, heading)
+        return np.reshape([each.in_plan(speed, angle) for each in self._exposures[key]], (-1, 2))
 
     def _drag(self, storm: int, directions: Integers, gains: Floats, current: Floats) -> Drag | None:
         """The hull's own; or else that of the areas which it shows to the current."""
@@ -239,15 +251,36 @@ class Site:
         damping = -1j * self.spectra.omega[:, None, None] * self.spectra.drag[storm].modal_damping(heading)
         return np.linalg.solve(np.eye(len(pushes)) + free @ damping, free @ pushes)
 
+    def _delay(self, centre: Floats) -> Complexes:
+        """(frequencies, headings): the factor that refers a phase to this point."""
+        wavenumbers = np.array([self.view.water.wavenumber(omega) for omega in self.spectra.omega])
+        return np.exp(-1j * np.outer(wavenumbers, self._travel @ centre[:2]))
+
+    @cached_property
+    def to_the_middle(self) -> Complexes:
+        """(frequencies, headings, 1): of the bodies that move. The slow force keeps step with the waves there."""
+        return self._delay(self.view.data.corner_position.values.mean(axis=0))[..., None]
+
+    @cached_property
+    def _to_each_body(self) -> Complexes:
+        """(frequencies, headings, modes). Newman's approximation has the phase of the waves at the body, so a QTF must too."""
+        delays = np.ones((*self.to_the_middle.shape[:2], self.view.data.sizes["radiating_dof"]), complex)
+        for body, centre in zip(self.view.bodies, self.view.by_body("center_of_buoyancy"), strict=True):
+            delays[..., body.rigid_modes] = self._delay(centre)[..., None]
+        return delays
+
     def _qtf(self, directions: Integers, weights: Floats) -> Complexes | None:
         """``weights`` are (frequencies, directions)."""
         if "difference_qtf" not in self.view.data:
             return None
         inside = np.isin(self.view.data.other_omega.values, self.spectra.omega)
-        stored, roots = self.view.data.difference_qtf.values, np.sqrt(weights)
+        stored, factors = (
+            self.view.data.difference_qtf.values,
+            np.sqrt(weights)[..., None] * self._to_each_body[:, directions],
+        )
         parts = (
-            np.nan_to_num(stored[:, inside, j]) * np.outer(w, w)[..., None]
-            for j, w in zip(directions, roots.T, strict=True)
+            np.nan_to_num(stored[:, inside, j]) * each[:, None] * each.conj()
+            for j, each in zip(directions, factors.swapaxes(0, 1), strict=True)
         )
         return sum(parts, np.zeros(1, complex))
 
@@ -275,7 +308,9 @@ class Site:
         return Storm(
             state=state,
             weights=weights,
-            motions=self._kept("RAO", storm)[:, directions] * np.sqrt(gains)[..., None],
+            motions=self._kept("RAO", storm)[:, directions]
+            * self.to_the_middle[:, directions]
+            * np.sqrt(gains)[..., None],
             drift=drift * raised.diagonal(),
             duration=extremes.duration or extremes.waves * state.period("tz"),
             risk=extremes.risk,

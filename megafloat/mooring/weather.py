@@ -20,9 +20,13 @@ class Exposure:
     yaw_arm: float = 0.0
     """How far upstream of the centre the sideways force acts, in a flow that is nearly along x."""
 
+    def in_plan(self, speed: float, heading: float) -> Floats:
+        """Fx = ½ρ Cx Ax V² cos θ and Fy = ½ρ Cy Ay V² sin θ, towards θ in radians."""
+        return self.drag * speed**2 * [np.cos(heading), np.sin(heading)]
+
     def force(self, speed: float, heading: float) -> Floats:
-        """On the modes: Fx = ½ρ Cx Ax V² cos θ, Fy = ½ρ Cy Ay V² sin θ and Mz = −arm cos θ Fy, towards θ in radians."""
-        along, across = self.drag * speed**2 * [np.cos(heading), np.sin(heading)]
+        """On the modes, with Mz = −arm cos θ Fy."""
+        along, across = self.in_plan(speed, heading)
         return np.array([along, across, -self.yaw_arm * np.cos(heading) * across]) @ self.motion
 
 

@@ -67,6 +67,15 @@ class FloaterSections:
         """The loads on the strips, from the ``forces`` (modes, states) on each body's rigid modes."""
         return np.vstack([each.model.spread @ forces[each.member.modes][:6] for each in self.bodies])
 
+    def of_rigid_forces(self) -> Floats:
+        """(2, 6, rigid modes, stations): of a unit force on each body's rigid modes, at its bow; and spread like its mass."""
+        spread = [each.model.spread.reshape(-1, 6, 6) for each in self.bodies]
+        at_the_bow = [np.pad(each.sum(axis=0)[None], ((len(each) - 1, 0), (0, 0), (0, 0))) for each in spread]
+        no_joints = np.zeros((6, 0, 6))
+        return np.array(
+            [self.section_loads(np.vstack(each).reshape(-1, 6), no_joints) for each in (at_the_bow, spread)]
+        )
+
     def of_drag(self, drag: Drag) -> Floats:
         """(6, elements, a body's own stations): under a unit of each element's force. That of a matrix is spread like the mass."""
         total = np.zeros((6, len(drag.factors), max(len(each.stations.x) for each in self.bodies)), np.float32)

@@ -137,6 +137,12 @@ MOORINGS = (
         lambda m: m.floater.sections,
     ),
     _hidden(
+        "section_load_per_rigid_force",
+        ("bow_or_spread", "section_load", "rigid_force", "x"),
+        lambda s: s.floater.sections and s.floater.sections.of_rigid_forces(),
+        lambda m: m.floater.sections,
+    ),
+    _hidden(
         "section_load_per_dolphin",
         ("section_load", "dolphin", "x"),
         _at_dolphins,

@@ -102,6 +102,7 @@ class AreaTable(Table):
     area: tuple[NotNegative, NotNegative]
     coefficient: tuple[Coefficient, Coefficient] = (1.0, 1.0)
     centre: Point
+    length: NotNegative | None = None
     yaw_arm: Coordinate = 0.0
 
 
