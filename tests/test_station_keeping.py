@@ -9,6 +9,7 @@ from megafloat import InputError
 from megafloat.design.verdict import verdict
 from megafloat.mooring.catenary import Catenary, Segment
 from megafloat.mooring.lines import Line
+from megafloat.mooring.memory import fitted
 
 HULL = {"length": 60.0, "breadth": 20.0, "draft": 4.0, "panel_size": 10.0}
 BEAM = {
@@ -216,3 +217,15 @@ def test_a_lines_dynamics_count_against_its_weakest_stretch():
     line = Line("", np.array([0.0, 0, 0]), np.array([470.0, 0, -100]), Catenary(stretches, True))
     pull = line.pull(np.zeros(3))
     assert (line.tension(pull, 1e5) - line.tension(pull)) / line.allowable_tension == pytest.approx(1e5 / 5e5)
+
+
+def test_the_memory_has_the_hulls_damping_and_with_it_the_change_of_its_added_mass():
+    """The added mass is not fitted: it follows by Kramers and Kronig."""
+    results = run(
+        storms=None, waves={"frequencies": {"start": 0.3, "stop": 2.0, "step": 0.05}}, hull=HULL | {"panel_size": 6.0}
+    )
+    omega, mass = results.omega.values, results.attrs["mass"]
+    damping, added = (results[name].values[:, 1:2, 1:2] / mass for name in ("radiation_damping", "added_mass"))
+    impedance = fitted(omega, damping, np.ones((1, 1))).impedance(omega)
+    assert np.abs(impedance.real - damping).max() < 0.1 * damping.max()
+    assert np.ptp(added - impedance.imag / omega[:, None, None]) < 0.2 * np.ptp(added)

@@ -7,7 +7,8 @@ moorings f add to those:
 
     M ÿ + B ẏ + K y = F_slow + f(x_w + y) + k x_w.
 
-Each mode of y has the added mass and damping of its natural frequency, and drag stays linearised. Long, seeded records
+Each mode of y has the added mass and damping of its natural frequency. On fenders, where it also bounces far faster, it
+has the radiation's memory. Drag stays linearised. Long, seeded records
 of the sea are cut into blocks that are stepped side by side, and the blocks' maxima give the storm's.
 """
 
@@ -21,6 +22,7 @@ from scipy.linalg import expm
 
 from megafloat.arrays import Complexes, Floats
 from megafloat.mooring.extremes import USUAL_PEAK, Outcome, Scatter
+from megafloat.mooring.memory import DAMPING_RATIO, Memory, fitted
 from megafloat.mooring.slow_force import interpolation
 from megafloat.mooring.slow_motion import LEAST_DAMPING, Motion
 from megafloat.mooring.system import Moorings
@@ -40,6 +42,10 @@ _MOST_STEPS = 16
 """Between two samples."""
 _RIGID = 8.0
 """In the highest wave frequency. Stiffer modes of the structure are left out, which makes the blows harder."""
+_FITTED_AT = 40
+"""Frequencies, for the memory."""
+_GROWTH = 1e-6
+"""In 1/s. A memory that lets a motion grow faster is left out."""
 _HARDENING = 3.0
 _LIGHT_DAMPING = 0.025
 """Lines that harden less, on a floater with a higher damping ratio, are linearised well enough."""
@@ -131,18 +137,45 @@ class _Records:
         return np.vstack([force, self._in_time(waves * motions[each, :, direction]).real])
 
 
-def _propagator(motion: Motion, kept: Floats, step: float) -> tuple[Floats, Floats]:
-    """For one step of the linearised floater: the change of (y, ẏ), and that of ẏ for a unit of force."""
+def _system(motion: Motion, kept: Floats, memory: Memory) -> tuple[Floats, Floats]:
+    """The rate of the state (y, ẏ, u, u̇) for a unit of it, where u are the memory's oscillators; and the inverse inertia.
+
+    Each mode keeps the damping that it has at its natural frequency.
+    """
     natural, shapes, ratios = motion.modes
-    inertia, damping = (shapes.T @ each @ shapes for each in motion.loading.moored.coefficients(natural))
-    masses, dampers = np.einsum("kkk->k", inertia), np.einsum("kkk->k", damping)
+    moored, count, terms = motion.loading.moored, kept.shape[1], len(memory.omega)
+    inertia, damping = moored.coefficients(natural)
+    masses, dampers = (np.einsum("ik,kij,jk->k", shapes, each, shapes) for each in (inertia, damping))
     dampers = np.maximum(dampers, 0) + 2 * natural * np.maximum(LEAST_DAMPING - ratios, 0)
-    inverse = np.linalg.inv(kept.T @ (shapes * masses) @ shapes.T @ kept)
-    damping = kept.T @ ((shapes * dampers) @ shapes.T + motion.added_damping) @ kept
-    count = len(inverse)
-    system = np.block(
-        [[np.zeros((count, count)), np.eye(count)], [-inverse @ kept.T @ motion.stiffness @ kept, -inverse @ damping]]
-    )
+    dampers -= np.einsum("ik,kij,jk->k", shapes, memory.impedance(natural).real, shapes)
+    mass, lowest = (shapes * masses) @ shapes.T, moored.omega[:1]
+    if terms:
+        mass = moored.coefficients(lowest)[0][0] - memory.impedance(lowest)[0].imag / lowest
+    inverse = np.linalg.inv(kept.T @ mass @ kept)
+    y, rate, u, u_rate = np.split(np.arange(2 * (count + terms)), [count, 2 * count, 2 * count + terms])
+    system = np.zeros((2 * (count + terms),) * 2)
+    system[y, rate] = system[u, u_rate] = 1
+    system[np.ix_(rate, y)] = -inverse @ kept.T @ motion.stiffness @ kept
+    damping = (shapes * dampers) @ shapes.T + motion.added_damping + memory.shapes @ memory.shapes.T
+    system[np.ix_(rate, rate)] = -inverse @ kept.T @ damping @ kept
+    pushing = inverse @ kept.T @ memory.shapes  # φ = 1 + ((1/2ζ − 2ζ) ωs − ω²) / (s² + 2ζω s + ω²)
+    system[np.ix_(rate, u)] = pushing * memory.omega**2
+    system[np.ix_(rate, u_rate)] = -pushing * (0.5 / DAMPING_RATIO - 2 * DAMPING_RATIO) * memory.omega
+    system[np.ix_(u_rate, rate)] = memory.shapes.T @ kept
+    system[u_rate, u], system[u_rate, u_rate] = -(memory.omega**2), -2 * DAMPING_RATIO * memory.omega
+    return system, inverse
+
+
+def _propagator(motion: Motion, kept: Floats, step: float) -> tuple[Floats, Floats]:
+    """For one step of the linearised floater: the change of the state, and that of ẏ for a unit of force."""
+    moored = motion.loading.moored
+    if moored.moorings.dolphins:
+        at = np.linspace(moored.omega[0], moored.omega[-1], _FITTED_AT)
+        radiation = moored.coefficients(at)[1] - moored.reduced(moored.slow_damping)
+        system, inverse = _system(motion, kept, fitted(at, radiation, moored.local[moored.moorings.of_dolphins]))
+        if np.linalg.eigvalsh(inverse + inverse.T).min() > 0 and np.linalg.eigvals(system).real.max() < _GROWTH:
+            return expm(system * step), inverse * step
+    system, inverse = _system(motion, kept, Memory(np.empty(0), np.empty((len(kept), 0))))
     return expm(system * step), inverse * step
 
 
@@ -196,6 +229,7 @@ class _Stepper:
         shapes, local, lines = self.kept.shape[1], len(moorings.motion), 6 * len(moorings.lines)
         series, state = self._series(rng), self._start(rng)
         advance, kick = _propagator(motion, self.kept, self.records.interval / self.steps)
+        state = np.pad(state, ((0, 0), (0, len(advance) - 2 * shapes)))
         mean = self.rows @ motion.loading.moored.basis @ motion.position
         # The propagator holds the linearised moorings, so their force is taken off the real ones'.
         of_waves = moorings.local_stiffness_at_rest.copy()
@@ -211,7 +245,9 @@ class _Stepper:
                 now = np.tensordot(_cubic(part / self.steps), series[k - 1 : k + 3], 1) if part else series[k]
                 position = mean + now[:, shapes:] @ self.mixing.T + state[:, :shapes] @ self.reading.T
                 forces = moorings.forces_now(position[:, :local])
-                state[:, shapes:] += now @ from_series + state[:, :shapes] @ from_state + forces @ pushing - of_mean
+                state[:, shapes : 2 * shapes] += (
+                    now @ from_series + state[:, :shapes] @ from_state + forces @ pushing - of_mean
+                )
                 state = state @ advance.T
                 if k >= _RUN_UP:
                     travels = position[:, lines:local]
