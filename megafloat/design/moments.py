@@ -81,16 +81,17 @@ class Spectra(Seaways):
                 both[:, rows, j] = (weights @ power(transfer(j, places))).reshape(2, len(rows), -1)
         return both[0], both[1]
 
+    def delay_to(self, point: Floats) -> Complexes:
+        """(frequencies, headings, 1): the factor that refers a phase from the origin to this point."""
+        angles = np.radians(self.headings.solved)
+        wavenumbers = np.array([self.view.water.wavenumber(omega) for omega in self.omega])
+        ahead = np.outer(wavenumbers, point[0] * np.cos(angles) + point[1] * np.sin(angles))
+        return np.exp(-1j * ahead[..., None]).astype(np.complex64)
+
     @cached_property
     def _to_the_middle(self) -> Complexes:
-        """(frequencies, headings, 1): the factor that refers a phase to the floater's middle.
-
-        Far from the origin, the phase turns too fast to be interpolated.
-        """
-        (x, y, _), angles = self.headings.middle, np.radians(self.headings.solved)
-        wavenumbers = np.array([self.view.water.wavenumber(omega) for omega in self.omega])
-        ahead = np.outer(wavenumbers, x * np.cos(angles) + y * np.sin(angles))
-        return np.exp(-1j * ahead[..., None]).astype(np.complex64)
+        """Far from the origin, the phase turns too fast to be interpolated."""
+        return self.delay_to(self.headings.middle)
 
     @cached_property
     def _rules(self) -> dict[int, list[Interpolation]]:

@@ -251,22 +251,17 @@ class Site:
         damping = -1j * self.spectra.omega[:, None, None] * self.spectra.drag[storm].modal_damping(heading)
         return np.linalg.solve(np.eye(len(pushes)) + free @ damping, free @ pushes)
 
-    def _delay(self, centre: Floats) -> Complexes:
-        """(frequencies, headings): the factor that refers a phase to this point."""
-        wavenumbers = np.array([self.view.water.wavenumber(omega) for omega in self.spectra.omega])
-        return np.exp(-1j * np.outer(wavenumbers, self._travel @ centre[:2]))
-
     @cached_property
     def to_the_middle(self) -> Complexes:
         """(frequencies, headings, 1): of the bodies that move. The slow force keeps step with the waves there."""
-        return self._delay(self.view.data.corner_position.values.mean(axis=0))[..., None]
+        return self.spectra.delay_to(self.view.data.corner_position.values.mean(axis=0))
 
     @cached_property
     def _to_each_body(self) -> Complexes:
         """(frequencies, headings, modes). Newman's approximation has the phase of the waves at the body, so a QTF must too."""
         delays = np.ones((*self.to_the_middle.shape[:2], self.view.data.sizes["radiating_dof"]), complex)
         for body, centre in zip(self.view.bodies, self.view.by_body("center_of_buoyancy"), strict=True):
-            delays[..., body.rigid_modes] = self._delay(centre)[..., None]
+            delays[..., body.rigid_modes] = self.spectra.delay_to(centre)
         return delays
 
     def _qtf(self, directions: Integers, weights: Floats) -> Complexes | None:
