@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator
 from megafloat.arrays import Floats, Mask
 from megafloat.design.checks import FATIGUE, LONG_TERM
 from megafloat.design.directions import Seaways
-from megafloat.design.headings import Headings
+from megafloat.design.headings import WIDEST_GAP, Headings
 from megafloat.design.units import titled
 from megafloat.design.verdict import Check, Verdict
 from megafloat.design.view import View
@@ -179,10 +179,19 @@ def loads(results: xr.Dataset, verdict: Verdict) -> Iterator[Picture]:
 
     if travels.any(axis=0).sum() > 2:
         in_any_storm = np.where(travels.max(axis=0)[:, None], values.max(axis=0), np.nan)
+        gaps = 1 + np.flatnonzero(np.diff(headings.solved[order]) > WIDEST_GAP)  # nothing is known across these
+        angles = np.insert(headings.solved[order], gaps, headings.solved[order][gaps])
         figure, (axes,) = grid(1, 1, 4.0)
         axes.grid(False)
         bar = figure.colorbar(
-            axes.pcolormesh(x, headings.solved[order], in_any_storm[order], shading="gouraud", cmap="magma_r", vmin=0),
+            axes.pcolormesh(
+                x,
+                angles,
+                np.insert(in_any_storm[order], gaps, np.nan, axis=0),
+                shading="gouraud",
+                cmap="magma_r",
+                vmin=0,
+            ),
             label=title,
         )
         whole_numbers(bar.ax.yaxis)
