@@ -229,3 +229,12 @@ def test_the_memory_has_the_hulls_damping_and_with_it_the_change_of_its_added_ma
     impedance = fitted(omega, damping, np.ones((1, 1))).impedance(omega)
     assert np.abs(impedance.real - damping).max() < 0.1 * damping.max()
     assert np.ptp(added - impedance.imag / omega[:, None, None]) < 0.2 * np.ptp(added)
+
+
+@pytest.mark.parametrize(("length", "is_withheld"), [({}, True), ({"length": 60.0}, False)])
+def test_a_shell_takes_only_a_wind_that_acts_all_along_it(length, is_withheld):
+    shell = {"youngs_modulus": 2.1e11, "thickness": 0.05, "depth": 7.0, "element_size": 5.0, "modes": 10}
+    waves = {"frequencies": {"start": 0.4, "stop": 1.5, "step": 0.1}, "headings": [90]}
+    wind = WIND | {"areas": [WIND["areas"][0] | length]}
+    results = run(shell=shell, lines=LINES, wind=wind, waves=waves, check={"allowable_stress": 2e8})
+    assert ("as if spread like its mass" in " ".join(verdict(results).reasons)) == is_withheld
